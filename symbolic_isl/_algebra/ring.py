@@ -53,7 +53,9 @@ def as_powers(node: sp.Expr) -> list[tuple[sp.Expr, int]] | None:
     if exponent.is_Integer:
         return [(base, int(exponent))]
     if exponent.is_Rational:
-        root = sp.Pow(base, sp.Rational(1, exponent.q), evaluate=False)
+        # An unevaluated power of e would pass for an instance of exp, with e as its argument.
+        part = sp.Rational(1, exponent.q)
+        root = sp.exp(part) if base is sp.E else sp.Pow(base, part, evaluate=False)
         return None if exponent.p == 1 else [(root, exponent.p)]
     whole, rest = exponent.as_coeff_Add()
     if whole.is_Integer and whole != 0 and base is not sp.E:

@@ -31,6 +31,7 @@ from symbolic_isl._logic.formula import (
     negation,
     relation,
 )
+from symbolic_isl._logic.vetting import vetted
 
 _ODD_AND_INCREASING = (sp.tanh, sp.sinh, sp.atan, sp.asinh, sp.atanh, sp.asin, sp.erf)
 _HIGHEST_ROOT = 12
@@ -60,15 +61,24 @@ class Abstraction:
         self.opaque: set[sp.Symbol] = set()
         """The variables that the facts do not determine."""
         self._facts: list[Formula] = []
+        self._domains: set[Formula] = set()
+        """Those of the facts that set values aside, and so need not hold everywhere."""
         self._known: dict[sp.Expr, sp.Expr] = {}
+        self._pieces_open = 0
+        self._in_pieces: set[sp.Expr] = set()
+        """Kernels met within a piecewise expression, whose denominators are not set aside."""
 
     def rational(self, formula: Formula) -> Formula:
         self._facts.append(self._formula(assumed(expressions(formula), self.total)))
+        self._domains.update(conjuncts(self._facts[-1]))
         return self._formula(formula)
 
     def facts(self) -> Formula:
         derived = [*self._comparisons(), *self._logarithms(), *self._squares()]
-        return all_of(*self._facts, *derived)
+        parts = conjuncts(all_of(*self._facts, *derived))
+        stated = [part for part in parts if part not in self._domains]
+        sound = {*self._domains, *vetted(stated, self.variables, self.positive)}
+        return all_of(*(part for part in parts if part in sound))
 
     def _formula(self, formula: Formula) -> Formula:
         return map_expressions(
@@ -94,7 +104,11 @@ class Abstraction:
             for part in node.args:
                 self._visit(part)
         variable = sp.Dummy()
+        if self._pieces_open:
+            self._in_pieces.add(node)
+        self._pieces_open += isinstance(node, sp.Piecewise)
         facts = any_of(self._not_real(node), all_of(*self._facts_of(node, variable)))
+        self._pieces_open -= isinstance(node, sp.Piecewise)
         # Named last, so that kernels which only its facts mention come before it.
         named = self.variables[node] = sp.Symbol(f"#{len(self.variables) + 1}")
         self._facts.append(map_expressions(facts, lambda side: side.xreplace({variable: named})))
@@ -110,7 +124,8 @@ class Abstraction:
         return bool(symbolic and any(power < 0 for _, power in as_powers(node) or ()))
 
     def _not_real(self, node: sp.Expr) -> Formula:
-        return negation(self._formula(real_valued([node])))
+        needs = defined([node]) if node in self._in_pieces else real_valued([node])
+        return negation(self._formula(needs))
 
     def _facts_of(self, node: sp.Expr, v: sp.Symbol) -> Iterator[Formula]:
         if node.is_number and (bounds := _bounds(node)):
@@ -143,9 +158,9 @@ class Abstraction:
         for node, variable in self.variables.items():
             if node is sp.E:
                 pairs += [(sp.Integer(k), variable**k, FALSE) for k in (1, 2)]
-            elif isinstance(node, sp.exp | sp.log):
+            elif node.func in (sp.exp, sp.log):
                 inner = self._visit(node.args[0])
-                pair = (inner, variable) if isinstance(node, sp.exp) else (variable, inner)
+                pair = (inner, variable) if node.func is sp.exp else (variable, inner)
                 pairs.append((*pair, self._not_real(node)))
         if len(pairs) <= _MOST_COMPARED:
             for (u, exp_u, first), (w, exp_w, second) in combinations(pairs, 2):
@@ -190,7 +205,7 @@ def _same_sign(first: sp.Expr, second: sp.Expr) -> Formula:
 
 def _elementary(node: sp.Expr, v: sp.Symbol, arguments: list[sp.Expr]) -> Iterator[Formula]:
     u = arguments[0]
-    if isinstance(node, sp.exp):
+    if node.func is sp.exp:
         yield Relation(v, ">")
         yield _tangent(u, v)
     elif isinstance(node, sp.log):
