@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
@@ -17,7 +16,7 @@ from symbolic_isl._analysis.naming import names
 from symbolic_isl._analysis.records import AnalysisRecord, Branch, EquilibriumRecord
 from symbolic_isl._analysis.stability import judged, linearised
 from symbolic_isl._budget.run import DEFAULT_TIMEOUT, cores, pooled, stream
-from symbolic_isl._budget.worker import Job, progress
+from symbolic_isl._budget.worker import Job, clock, progress
 from symbolic_isl._errors import InputError
 from symbolic_isl._logic.formula import FALSE, TRUE
 from symbolic_isl._logic.steps import Step, step
@@ -35,11 +34,11 @@ def analyze(
 ) -> AnalysisRecord:
     """Every equilibrium with its conditions. Past the time limit, what is known by then."""
     require_autonomous(system)
-    started = time.monotonic()
+    started = clock()
     search = stream(_search, system, timeout=timeout * _SOLVING_SHARE)
     branches = [item for item in search.items if isinstance(item, Branch)]
     coverage = Coverage(gaps=(search.stopped,)) if search.stopped else search.items[-1]
-    left = max(timeout - (time.monotonic() - started), timeout * (1 - _SOLVING_SHARE))
+    left = max(timeout - (clock() - started), timeout * (1 - _SOLVING_SHARE))
     workers = min(cores(), len(branches)) if len(branches) >= _MANY else 1
     shares = (slice(k, None, workers) for k in range(workers))
     work = pooled(

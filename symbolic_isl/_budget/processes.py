@@ -21,6 +21,7 @@ from multiprocessing.connection import Connection
 from typing import Any, Protocol
 
 from symbolic_isl._budget import worker
+from symbolic_isl._budget.surroundings import Surroundings
 from symbolic_isl._budget.worker import Job
 
 
@@ -40,7 +41,8 @@ def start(job: Job) -> Process:
     if can_fork():
         return _Forked(job)
     try:
-        process = _idle.pop()
+        # Only by starting in it can a worker be in a folder that has been deleted.
+        process = _idle.pop() if Surroundings.current().folder else _Spawned()
     except IndexError:
         process = _Spawned()
     if not process.usable():
@@ -109,8 +111,9 @@ class _Spawned:
         return self.owner == os.getpid() and self.child.poll() is None
 
     def submit(self, job: Job) -> None:
+        payload = pickle.dumps((Surroundings.current(), pickle.dumps(job)))
         with suppress(OSError):
-            self.child.stdin.write(worker.frame(pickle.dumps(job)))
+            self.child.stdin.write(worker.frame(payload))
             self.child.stdin.flush()
 
     def kill(self) -> None:

@@ -12,7 +12,7 @@ from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
 from symbolic_isl._budget import processes
-from symbolic_isl._budget.worker import Job, progress, remaining
+from symbolic_isl._budget.worker import Job, clock, excuse, progress, remaining
 from symbolic_isl._errors import BudgetError, InputError
 
 T = TypeVar("T")
@@ -21,6 +21,7 @@ DEFAULT_TIMEOUT = 60.0
 REMEDY = "Allow more with --timeout (timeout= in Python), or fix some parameters with --set."
 _LONGEST = 1e6
 _TICK = 0.1
+_LONGEST_START = 120.0
 
 listener: ContextVar[Callable[[str], None]] = ContextVar("listener", default=progress)
 """Called several times a second with what the workers last said they were doing, and with
@@ -79,17 +80,24 @@ class _Running:
     deadline: float
     outcome: Outcome = field(default_factory=Outcome)
     reusable: bool = False
+    started: bool = False
+    """Until the worker has loaded the job, the deadline is one for starting."""
 
     def receive(self) -> bool:
         """Take one message; true if the job has ended."""
         try:
             kind, content = pickle.loads(self.process.inbox.recv_bytes())
         except (EOFError, OSError, pickle.UnpicklingError):
-            self.outcome.stop("the computation was ended, most likely for want of memory")
+            ended = "the computation was ended, most likely for want of memory"
+            self.outcome.stop(ended if self.started else "the worker process could not start")
             self.process.kill()
             return True
         if kind == "item":
             self.outcome.items.append(content)
+        elif kind == "started":
+            self.started, self.deadline = True, time.monotonic() + self.seconds
+        elif kind == "excused":
+            self.deadline += content
         elif kind == "progress":
             self.outcome.doing = content
         elif kind == "stopped":
@@ -99,11 +107,15 @@ class _Running:
         self.reusable = kind in ("done", "error")
         if kind == "stopped":
             self.process.kill()
-        return kind not in ("item", "progress")
+        return kind in ("done", "error", "stopped")
 
     def expire(self) -> bool:
         if expired := time.monotonic() >= self.deadline:
-            self.outcome.stop(f"the time limit of {self.seconds:.3g} s ran out")
+            self.outcome.stop(
+                f"the time limit of {self.seconds:.3g} s ran out"
+                if self.started
+                else f"the worker process did not start within {_LONGEST_START:g} s"
+            )
             self.process.kill()
         return expired
 
@@ -118,9 +130,12 @@ def run_all(jobs: Sequence[Job], workers: int | None = None) -> Iterator[tuple[i
     idle: list[processes.Process] = []
     try:
         while waiting or running:
+            before = time.monotonic()
             while waiting and len(running) < (workers or cores()):
                 running.append(_start(*waiting.pop(), idle))
             ready = wait([run.process.inbox for run in running], _TICK)
+            if not any(run.started for run in running):
+                excuse(time.monotonic() - before)
             for run in list(running):
                 if (run.process.inbox in ready and run.receive()) or run.expire():
                     running.remove(run)
@@ -139,12 +154,12 @@ def run_all(jobs: Sequence[Job], workers: int | None = None) -> Iterator[tuple[i
 
 def _start(index: int, job: Job, idle: list[processes.Process]) -> _Running:
     seconds = max(min(job.seconds, remaining(), _LONGEST), 1e-3)
-    job = Job(_listening, (job.work, *job.arguments), seconds)
+    job = Job(_listening, (job.work, *job.arguments), seconds, clock())
     if idle:
         (process := idle.pop()).submit(job)
     else:
         process = processes.start(job)
-    return _Running(index, process, seconds, time.monotonic() + seconds)
+    return _Running(index, process, seconds, time.monotonic() + _LONGEST_START)
 
 
 def _listening(work: Callable[..., Iterable[Any]], *arguments: Any) -> Iterable[Any]:

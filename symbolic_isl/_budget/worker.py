@@ -33,10 +33,26 @@ class Job:
     work: Callable[..., Iterable[Any]]
     arguments: tuple[Any, ...]
     seconds: float
+    issued: float = 0.0
+    """The parent's `clock` when it handed the job over."""
 
 
 _send: Send | None = None
 _deadline = float("inf")
+_excused = 0.0
+
+
+def clock() -> float:
+    """Seconds, less those spent waiting for workers to start. A worker shares its parent's."""
+    return time.monotonic() - _excused
+
+
+def excuse(seconds: float) -> None:
+    """Take time that was spent waiting for a worker to start off every limit above it."""
+    global _excused
+    _excused += seconds
+    if _send:
+        _send(pickle.dumps(("excused", seconds)))
 
 
 def progress(message: str) -> None:
@@ -47,12 +63,13 @@ def progress(message: str) -> None:
 
 def remaining() -> float:
     """The seconds until this worker is killed; infinite outside a worker."""
-    return _deadline - time.monotonic()
+    return _deadline - clock()
 
 
 def serve(job: Job, send: Send) -> None:
-    global _send, _deadline
-    _send, _deadline = send, time.monotonic() + job.seconds
+    global _send, _deadline, _excused
+    _send, _deadline, _excused = send, job.issued + job.seconds, time.monotonic() - job.issued
+    send(pickle.dumps(("started", None)))
     try:
         for item in job.work(*job.arguments):
             send(pickle.dumps(("item", item)))
@@ -112,8 +129,11 @@ def main() -> None:
 
     with Path(os.devnull).open("w") as nowhere:
         while payload := read_frame(sys.stdin.buffer):
-            job = pickle.loads(payload)
+            surroundings, pickled = pickle.loads(payload)
+            surroundings.enter()
+            job = pickle.loads(pickled)
             # This watchdog needs no GIL, so it ends an orphan in the middle of a FLINT call.
             faulthandler.dump_traceback_later(job.seconds + _GRACE, exit=True, file=nowhere)
             serve(job, send)
             faulthandler.cancel_dump_traceback_later()
+            surroundings.leave()

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-import time
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -16,7 +15,7 @@ from symbolic_isl._analysis.bifurcations.search import findings
 from symbolic_isl._analysis.equilibria import analyze
 from symbolic_isl._analysis.records import Branch, EquilibriumRecord
 from symbolic_isl._budget.run import REMEDY, Outcome, cores, run_all, stream
-from symbolic_isl._budget.worker import Job, progress, remaining
+from symbolic_isl._budget.worker import Job, clock, progress, remaining
 from symbolic_isl._errors import BudgetError, InputError, IslError
 from symbolic_isl._model.document import Point
 from symbolic_isl._model.system import System
@@ -153,7 +152,7 @@ def _searches(
     system: System, chosen: Sequence[sp.Symbol], points: Iterable[Point], seconds: float
 ) -> list[Outcome]:
     """The parameters side by side, on every core."""
-    deadline = time.monotonic() + seconds
+    deadline = clock() + seconds
     # Most parameters need far less than an even share, so each may take up to twice that.
     share = seconds * min(1, 2 * cores() / max(len(chosen), 1))
     jobs = [Job(_search, (system, p, tuple(points), deadline), share) for p in chosen]
@@ -165,7 +164,7 @@ def _search(
 ) -> Iterator[Finding]:
     """In the worker itself where its own limit will do, as its caches serve the next parameter."""
     progress(f"deriving the thresholds in {parameter}")
-    seconds, arguments = deadline - time.monotonic(), (system, parameter, None, points, False)
+    seconds, arguments = deadline - clock(), (system, parameter, None, points, False)
     if seconds > remaining() - _GRACE:
         yield from findings(*arguments)
         return

@@ -13,6 +13,7 @@ import pytest
 import symbolic_isl as isl
 from symbolic_isl._budget import processes
 from symbolic_isl._budget.run import call
+from symbolic_isl._budget.worker import clock
 
 # The origin is found at once; eliminating for the rest never ends.
 HARD = "\n".join(
@@ -117,3 +118,42 @@ def test_long_work_shows_progress_on_a_terminal(hard):
     command = [sys.executable, "-m", "symbolic_isl", "analyze", hard, "--timeout", "3"]
     subprocess.run(command, stdout=subprocess.DEVNULL, stderr=terminal, check=False)
     assert b"solving for the equilibria" in os.read(reader, 100000)
+
+
+class SlowToLoad:
+    """Unpickling it takes a while, as loading SymPy does in a fresh worker."""
+
+    def __reduce__(self):
+        return time.sleep, (1.5,)
+
+
+def test_starting_a_worker_is_no_part_of_a_limit(monkeypatch):
+    monkeypatch.setattr(processes, "can_fork", lambda: False)
+    before = time.monotonic() - clock()
+    assert call(repr, SlowToLoad(), timeout=1) == "None"
+    # Nor does it count against a limit that is shared out among several jobs.
+    assert time.monotonic() - clock() - before >= 1.4
+    assert clock() <= call(clock, timeout=60) + 0.5
+    processes.dismiss_idle()
+
+
+def test_a_worker_has_the_surroundings_of_each_call(either_worker, tmp_path, monkeypatch):
+    for name in ("first", "second"):
+        (folder := tmp_path / name).mkdir()
+        (folder / "file").write_text(name)
+        monkeypatch.chdir(folder)
+        monkeypatch.setenv("ISL_PLACE", name)
+        assert call(Path.read_text, Path("file"), timeout=60) == name
+        assert call(os.getenv, "ISL_PLACE", timeout=60) == name
+    monkeypatch.delenv("ISL_PLACE")
+    assert call(os.getenv, "ISL_PLACE", timeout=60) is None
+
+
+@linux
+def test_a_deleted_folder_is_not_replaced_by_an_earlier_one(either_worker, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert call(os.listdir, timeout=60) == []
+    (tmp_path / "gone").mkdir()
+    monkeypatch.chdir("gone")
+    (tmp_path / "gone").rmdir()
+    assert call(os.listdir, timeout=60) == []

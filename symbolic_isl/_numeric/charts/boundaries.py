@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import time
 from collections.abc import Iterator
 from itertools import groupby
 from typing import Any
@@ -11,6 +10,7 @@ import numpy as np
 import sympy as sp
 
 from symbolic_isl._analysis.bifurcations.search import find_bifurcations
+from symbolic_isl._budget.worker import clock
 from symbolic_isl._errors import IslError
 from symbolic_isl._numeric.charts.grid import RANK, Plane, counts_patches
 from symbolic_isl._numeric.charts.records import Boundary, ChartRecord
@@ -25,7 +25,7 @@ _SHORTEST = 3
 
 def boundaries(record: ChartRecord, timeout: float) -> dict[str, list[Boundary]]:
     """Eigenvalues split each curve into its kinds; the search for bifurcations names the rest."""
-    plane, deadline = Plane(record.plan, record.varied), time.monotonic() + timeout
+    plane, deadline = Plane(record.plan, record.varied), clock() + timeout
     return {name: list(_curves(record, plane, name, deadline)) for name in record.verdicts}
 
 
@@ -149,7 +149,7 @@ class _Edge:
         ends = np.sort([cell[:, place] for cell in self.cells], axis=0)
         axis = int(ends[0, 0] == ends[1, 0])
         varied, other = self.plane.varied[axis], self.plane.varied[1 - axis]
-        seconds = min(_SECONDS_A_CURVE, deadline - time.monotonic())
+        seconds = min(_SECONDS_A_CURVE, deadline - clock())
         if seconds <= 0 or counts_patches(system, varied):
             return unnamed
         width = ends[1, axis] - ends[0, axis]
