@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 import sympy as sp
 
 from symbolic_isl._algebra.constants import Inseparable, in_order
-from symbolic_isl._analysis.delay.equilibrium import rightmost_at
+from symbolic_isl._algebra.ring import vanishes
+from symbolic_isl._analysis.delay.equilibrium import holds_at_every_delay, rightmost_at
+from symbolic_isl._analysis.delay.measure import Measure
 from symbolic_isl._analysis.records import EquilibriumRecord
 from symbolic_isl._api.result import Result
 from symbolic_isl._budget.run import DEFAULT_TIMEOUT, call
@@ -20,15 +23,28 @@ _MOST_ROOTS = 200
 class Crossing(NamedTuple):
     """Where `conditions` hold, the roots ±i·frequency lie on the axis at `delay` = `value`.
 
-    They do so again whenever the delay grows by 2π/frequency.
+    They do so again whenever that lag grows by 2π/frequency.
     """
 
     delay: sp.Expr
     value: sp.Expr
     frequency: sp.Expr
-    direction: str
-    """ "destabilising", "stabilising" or "touching", as the delay grows."""
+    direction: str | None
+    """ "destabilising", "stabilising" or "touching", as the delay grows.
+
+    None if the coefficients depend on the delay, so that `delay` = `value` is an equation for it.
+    """
     conditions: sp.Basic
+
+
+def _are_cases(found: list[Crossing]) -> bool:
+    """Whether they are one crossing, with its phase below π and above."""
+    first, *others = found
+    return len(others) == 1 and all(
+        (first.delay, first.frequency) == (other.delay, other.frequency)
+        and vanishes((first.value + other.value) * first.frequency - 2 * sp.pi)
+        for other in others
+    )
 
 
 class Delay(Result):
@@ -55,7 +71,7 @@ class Delay(Result):
     @property
     def crossing_polynomial(self) -> sp.Expr:
         """A polynomial in omega, among whose positive zeros is every crossing frequency."""
-        return self._detail("crossing_polynomial", "that needs multiples of one delay")
+        return self._detail("crossing_polynomial", "that needs small multiples of one delay")
 
     @property
     def crossings(self) -> list[Crossing]:
@@ -65,23 +81,40 @@ class Delay(Result):
 
     @property
     def critical_delay(self) -> sp.Expr:
-        """The least delay at which a root reaches the axis, or infinity if none ever does."""
+        """The least positive delay at which a root reaches the axis, or infinity if none does.
+
+        With the lag 2*tau or tau + 1 it is a value of tau. A formula is real where there is one.
+        """
         found = self.crossings
-        values = [crossing.value for crossing in found]
-        if len(found) < 2:
-            return values[0] if found else sp.oo
-        if len({crossing.delay for crossing in found}) == 1 and all(v.is_number for v in values):
-            try:
-                return in_order(values)[0]
-            except Inseparable:
-                pass
+        if not found:
+            return sp.oo
+        if any(crossing.direction is None for crossing in found):
+            raise IslError(
+                "the linearisation itself depends on the delay",
+                "Use Model.bifurcations in the delay, with a range.",
+            )
+        measure = Measure.of([crossing.delay for crossing in found])
+        with suppress(Inseparable):
+            values = [measure and measure.first(c.delay, c.value, c.frequency) for c in found]
+            known = [value for value in values if value is not None]
+            if len(known) == len(found):
+                if len(found) == 1:
+                    return known[0]
+                if all(c.conditions == sp.true and c.value.is_number for c in found):
+                    return in_order(known)[0]
+                if _are_cases(found):
+                    cases = zip(known, (crossing.conditions for crossing in found), strict=True)
+                    return sp.Piecewise(*cases, (sp.oo, True))
         raise IslError("which crossing comes first is not known", "See `crossings`.")
 
     @property
     def stable_delays(self) -> list[tuple[sp.Expr, sp.Expr]]:
         """With numbers for all else: the open intervals of the delay on which it is stable."""
-        if self._record.verdict in ("stable", "unstable") and sp.Tuple(*self.delayed).free_symbols:
-            return [(sp.S.Zero, sp.oo)] * (self._record.verdict == "stable")
+        verdict, free = self._record.verdict, sp.Tuple(*self.delayed).free_symbols
+        if free and verdict == "unstable":
+            return []
+        if free and verdict == "stable" and holds_at_every_delay(self._record):
+            return [(sp.S.Zero, sp.oo)]
         parts = self._detail("stable_delays", "that needs one free delay, and numbers for the rest")
         return [(low, sp.oo if high is None else high) for low, high in parts]
 

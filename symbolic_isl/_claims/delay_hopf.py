@@ -10,11 +10,13 @@ import sympy as sp
 
 from symbolic_isl._algebra.constants import Inseparable
 from symbolic_isl._algebra.enclosure import approximate
+from symbolic_isl._algebra.quasi import count_beyond
 from symbolic_isl._algebra.ring import tidy
 from symbolic_isl._analysis.bifurcations import boundary
 from symbolic_isl._analysis.delay import lyapunov
+from symbolic_isl._analysis.delay.characteristic import QuasiFactor
 from symbolic_isl._analysis.delay.closed_forms import Possible, crossed, possible_crossings
-from symbolic_isl._analysis.delay.switches import Crossing, crossings
+from symbolic_isl._analysis.delay.switches import Crossing, crossings, has_exact_crossings
 from symbolic_isl._claims.delay_meanings import Reading
 from symbolic_isl._claims.meaning import Meaning, Undecidable, Values
 from symbolic_isl._claims.sites import Site
@@ -26,7 +28,7 @@ from symbolic_isl._logic.simplify import follows
 def crossings_of(reading: Reading) -> list[Possible]:
     """All of a factor with a lag. Raises Undecidable."""
     factor = reading.factor
-    if factor.symbols or not factor.powers:
+    if not has_exact_crossings(factor):
         found = possible_crossings(factor, reading.facts)
         # The arc tangent is not defined at the phase 0, which these parameters may allow.
         if found is None or any(part.crossing.phase.has(sp.atan) for part in found):
@@ -36,6 +38,11 @@ def crossings_of(reading: Reading) -> list[Possible]:
         return [Possible(crossing, TRUE) for crossing in crossings(factor)]
     except Inseparable:
         raise Undecidable("two crossings of the imaginary axis cannot be told apart") from None
+
+
+def _is_off_axis(factor: QuasiFactor) -> bool:
+    """With every value given, a count shows that no root lies on the axis, whatever the lags."""
+    return factor.is_constant and not factor.powers and count_beyond(factor.terms) is not None
 
 
 @dataclass(frozen=True)
@@ -57,7 +64,7 @@ class Pair:
         found = (
             _Place(reading, part, _reached(reading, part))
             for reading in self.readings
-            if reading.factor.lags
+            if reading.factor.lags and not _is_off_axis(reading.factor)
             for part in crossings_of(reading)
         )
         return [place for place in found if place.reached != FALSE]

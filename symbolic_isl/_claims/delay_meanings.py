@@ -202,6 +202,9 @@ class Reading:
             return Meaning.unknown(judgement.reason or "a root lies at 0, and hides the others")
         if (found := judgement.switches) is not None:
             beyond = negation(found.not_unstable())
+            begun = relation(found.lag, ">")
+            if found.starts_on_axis and not follows(self.facts, begun):
+                beyond = all_of(beyond, any_of(begun, criteria.unstable([factor.undelayed], False)))
             reason = "a pair of roots touches the imaginary axis at some delays"
             return Meaning(all_of(beyond, *found.touches), beyond, not found.touches, reason=reason)
         exact = factor.degree <= _LARGEST_FOR_UNSTABLE

@@ -16,12 +16,14 @@ from symbolic_isl._algebra.polynomials import Ratio, coefficients
 from symbolic_isl._algebra.ring import Ring, size, tidy
 from symbolic_isl._algebra.roots import Root
 from symbolic_isl._analysis.delay.matrices import Matrices
-from symbolic_isl._analysis.records import Factor
+from symbolic_isl._analysis.records import Branch, Factor
 
 Coefficients = tuple[sp.Expr, ...]
 """Of a polynomial, from the constant one up."""
 
-_HIGHEST_MULTIPLE = 12
+_HIGHEST_MULTIPLE = 48
+SMALL_MULTIPLE = 12
+"""The limit for lags that are numbers, where the argument principle needs no common lag."""
 _LARGEST_OPENED = 40
 
 
@@ -46,6 +48,11 @@ class QuasiFactor:
         """Those of the coefficients."""
         return {s for _, parts in self.terms for part in parts for s in part.free_symbols}
 
+    def depends_on(self, branch: Branch) -> set[sp.Symbol]:
+        """The symbols of the coefficients, and those that move the point's unknown coordinates."""
+        implicit = self.symbols & set(branch.unknowns)
+        return self.symbols | (sp.Tuple(*branch.where).free_symbols if implicit else set())
+
     @property
     def is_constant(self) -> bool:
         return not self.symbols and all(lag.is_number for lag in self.lags)
@@ -56,9 +63,22 @@ class QuasiFactor:
         sums = zip_longest(*(parts for _, parts in self.terms), fillvalue=sp.S.Zero)
         return Factor(tuple(tidy(sp.Add(*parts)) for parts in sums)[-2::-1], self.multiplicity)
 
+    @property
+    def at_zero(self) -> sp.Expr:
+        """The value at s = 0, which no lag changes."""
+        return self.undelayed.coefficients[-1]
+
+    @property
+    def slope_at_zero(self) -> sp.Expr:
+        """Where this vanishes with `at_zero`, the root 0 is multiple."""
+        return sp.Add(*(sp.Add(*parts[1:2]) - lag * parts[0] for lag, parts in self.terms))
+
     @cached_property
     def powers(self) -> tuple[sp.Expr, tuple[Coefficients, ...]] | None:
-        """A lag T, and the polynomials by power of exp(-sT), if every lag is a multiple of one."""
+        """A lag T, and the polynomials by power of exp(-sT), if the lags are small multiples of T.
+
+        None says nothing of whether there is a lag: `lags` does.
+        """
         if not self.lags or (common := common_lag(self.lags)) is None:
             return None
         unit, multiples = common
@@ -93,7 +113,8 @@ def common_lag(lags: Sequence[sp.Expr]) -> tuple[sp.Expr, dict[sp.Expr, int]] | 
         return None
     unit = reduce(sp.gcd, ratios)
     multiples = {lag: int(ratio / unit) for lag, ratio in zip(lags, ratios, strict=True)}
-    return (lags[0] * unit, multiples) if max(multiples.values()) <= _HIGHEST_MULTIPLE else None
+    highest = SMALL_MULTIPLE if lags[0].is_number else _HIGHEST_MULTIPLE
+    return (lags[0] * unit, multiples) if max(multiples.values()) <= highest else None
 
 
 def quasi_factors(matrices: Matrices) -> tuple[QuasiFactor, ...]:

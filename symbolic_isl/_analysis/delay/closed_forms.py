@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import sympy as sp
 
@@ -20,7 +20,7 @@ from symbolic_isl._analysis.delay.frequencies import (
 from symbolic_isl._analysis.delay.switches import Crossing
 from symbolic_isl._logic import half_line
 from symbolic_isl._logic.abstraction import positive_symbols
-from symbolic_isl._logic.formula import FALSE, Formula, all_of, any_of, relation
+from symbolic_isl._logic.formula import FALSE, Formula, all_of, any_of, relation, substitute
 from symbolic_isl._logic.simplify import follows, sign_under, simplified
 from symbolic_isl._logic.steps import Definition
 from symbolic_isl._model.system import System
@@ -48,7 +48,10 @@ def has_no_positive_root(parts: Sequence[sp.Expr], facts: Formula) -> bool:
 
 
 def possible_crossings(factor: QuasiFactor, facts: Formula) -> list[Possible] | None:
-    """All that can occur under the facts, the entering one first. None without a closed form."""
+    """All that can occur under the facts, the entering one first. None without a closed form.
+
+    Their conditions and their phases hold only where the facts do.
+    """
     parts = crossing_polynomial(factor)
     if parts is None or factor.powers is None:
         bound = dominance(factor, facts)
@@ -66,6 +69,25 @@ def possible_crossings(factor: QuasiFactor, facts: Formula) -> list[Possible] | 
         for root, way, when in found
         if when != FALSE
     ]
+
+
+def by_quadrant(factor: QuasiFactor, possible: Possible, facts: Formula) -> list[Possible]:
+    """A phase whose sine may have either sign, as two cases that are defined at 2π too."""
+    crossing = possible.crossing
+    if not crossing.phase.has(sp.atan):
+        return [possible]
+    assert factor.powers is not None
+    u, known = sp.Dummy("u"), all_of(facts, possible.when)
+    cosine, sine = cosine_and_sine(factor.powers[1], u)
+    on_root = {u: crossing.frequency**2}
+    cosine = min(cosine.xreplace(on_root), tidy(cosine.xreplace(on_root)), key=size)
+    cases = []
+    for side, op in ((1, ">"), (-1, "<=")):
+        half = simplified(relation(sine, op), all_of(known, relation(u, ">")))
+        if half != FALSE:
+            phased = replace(crossing, phase=angle(cosine, sine, side))
+            cases.append(Possible(phased, all_of(possible.when, substitute(half, on_root))))
+    return cases
 
 
 def _monic_factors(parts: Coefficients) -> list[Coefficients]:

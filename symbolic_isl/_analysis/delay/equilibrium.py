@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
+from symbolic_isl._algebra.constants import Inseparable
 from symbolic_isl._algebra.enclosure import approximate
 from symbolic_isl._algebra.ring import size
 from symbolic_isl._analysis import statements
@@ -17,15 +19,25 @@ from symbolic_isl._analysis.delay.characteristic import (
     quasi_factors,
     quasi_polynomial,
 )
+from symbolic_isl._analysis.delay.closed_forms import Possible, by_quadrant, possible_crossings
 from symbolic_isl._analysis.delay.judgement import Judgement, judge, together
 from symbolic_isl._analysis.delay.matrices import Matrices, matrices_at
+from symbolic_isl._analysis.delay.measure import Measure
 from symbolic_isl._analysis.delay.switches import common_intervals
 from symbolic_isl._analysis.feasibility import on_branch
 from symbolic_isl._analysis.linearise import NotDifferentiable
 from symbolic_isl._analysis.records import EquilibriumRecord
 from symbolic_isl._analysis.space import delayed
 from symbolic_isl._errors import InputError, IslError
-from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, relation
+from symbolic_isl._logic.formula import (
+    FALSE,
+    TRUE,
+    Formula,
+    all_of,
+    conjuncts,
+    free_symbols,
+    relation,
+)
 from symbolic_isl._logic.simplify import follows
 from symbolic_isl._logic.steps import Definition, Proposition, Step, step
 
@@ -120,25 +132,61 @@ def _crossing_details(
     details: dict[str, Any] = {}
     if polynomials and None not in polynomials:
         details["crossing_polynomial"] = sp.Mul(*polynomials)
-    if len(parts) == len(factors) and all(part.crossings is not None for part in parts):
+    found = [_all_crossings(record, f, part) for f, part in zip(factors, parts, strict=False)]
+    if len(parts) == len(factors) and None not in found:
         details["crossings"] = [
-            {
-                "delay": factor.powers[0],
-                "value": next(possible.crossing.delays()),
-                "frequency": possible.crossing.frequency,
-                "direction": wording.DIRECTIONS[possible.crossing.direction],
-                "conditions": possible.when,
-            }
-            for factor, part in zip(factors, parts, strict=True)
-            for possible in part.crossings or ()
-            if factor.powers
+            _crossing_data(record, factor, possible)
+            for factor, own in zip(factors, found, strict=True)
+            for possible in own or ()
         ]
     switching = [part.switches for part in parts if part.switches]
     if switching and all(part.switches or part.stable == TRUE for part in parts):
-        intervals = common_intervals(switching)
-        if intervals is not None:
-            details["stable_delays"] = [[low or sp.S.Zero, high] for low, high in intervals]
+        intervals, lag = common_intervals(switching), switching[0].lag.as_content_primitive()[1]
+        measure = Measure.of([lag])
+        if intervals is not None and measure is not None:
+            with suppress(Inseparable):
+                details["stable_delays"] = measure.intervals(lag, intervals)
     return details
+
+
+def _all_crossings(
+    record: EquilibriumRecord, factor: QuasiFactor, part: Judgement
+) -> Sequence[Possible] | None:
+    """Wherever the point is feasible, be it stable without delay or not. None if not known."""
+    if part.crossings is None or part.switches or not factor.lags:
+        return part.crossings
+    facts = known_at(record)
+    found = possible_crossings(factor, facts)
+    return found and [case for possible in found for case in by_quadrant(factor, possible, facts)]
+
+
+def _crossing_data(
+    record: EquilibriumRecord, factor: QuasiFactor, possible: Possible
+) -> dict[str, Any]:
+    assert factor.powers is not None
+    crossing = possible.crossing
+    return {
+        "delay": factor.powers[0],
+        "value": next(crossing.delays()),
+        "frequency": crossing.frequency,
+        # Where the coefficients move with the delay, roots may cross either way.
+        "direction": None if _moving(record, [factor]) else wording.DIRECTIONS[crossing.direction],
+        "conditions": possible.when,
+    }
+
+
+def _moving(record: EquilibriumRecord, factors: Sequence[QuasiFactor]) -> list[sp.Symbol]:
+    """The delays on which the coefficients depend."""
+    used = set().union(*(factor.depends_on(record.branch) for factor in factors))
+    return sorted(used & sp.Tuple(*record.system.delays).free_symbols, key=str)
+
+
+def holds_at_every_delay(record: EquilibriumRecord) -> bool:
+    """Whether no assumption, and no condition of feasibility, restricts the delays."""
+    delays = sp.Tuple(*record.system.delays).free_symbols
+    signs = all_of(*(relation(name, ">") for name in delays))
+    limits = (part for part in conjuncts(known_at(record)) if free_symbols(part) & delays)
+    return all(follows(signs, part) for part in limits)
 
 
 def _notes(
@@ -153,10 +201,12 @@ def _notes(
         if not follows(system.hypotheses, relation(lag, ">=")):
             yield step("The delay {} is taken not to be negative.", lag)
     if whole.verdict in ("stable", "unstable"):
-        if free:
+        if free and holds_at_every_delay(record):
             yield step("This holds for every delay.")
+        elif free:
+            yield step("This holds for every delay that feasibility and the assumptions allow.")
         return
-    if moving := sorted(free & {s for factor in factors for s in factor.symbols}, key=str):
+    if moving := _moving(record, factors):
         words = "The coefficients depend on {} too, so a critical delay is a condition on it."
         yield step(words, moving[0])
     for factor, part in zip(factors, parts, strict=True):
@@ -167,16 +217,24 @@ def _factor_notes(
     record: EquilibriumRecord, factor: QuasiFactor, part: Judgement, whole: Judgement
 ) -> Iterator[Step]:
     omega = record.system.fresh("omega", "nu")
-    if part.stable is None and whole.stable is None and part.undelayed not in (None, FALSE):
+    is_open = part.stable is None and whole.stable is None and part.undelayed not in (None, FALSE)
+    if is_open and not _moving(record, [factor]):
         shown = wording.frequency_polynomial(factor, omega)
         if shown is not None and size(shown) <= _LARGEST_NOTED:
             words = "Stability is the same at every delay unless some {} solves"
             yield step(words, relation(omega, ">"), show=[relation(shown, "=")])
     if part.switches and whole.stable != FALSE:
+        lag = part.switches.lag
+        measure = Measure.of([lag])
         for crossing in part.switches.crossings:
+            name, first = lag, crossing.delay()
+            if measure is not None and measure.delay.is_Symbol and measure.delay != lag:
+                with suppress(Inseparable):
+                    least = measure.first(lag, next(crossing.delays()), crossing.frequency)
+                    name, first = measure.delay, least
             yield step(
                 f"A {wording.DIRECTIONS[crossing.direction]} crossing is first at {{}}, with {{}}.",
-                relation(part.switches.lag, "=", approximate(crossing.delay(), 11)),
+                relation(name, "=", approximate(first, 11)),
                 relation(omega, "=", approximate(crossing.frequency, 11)),
             )
 

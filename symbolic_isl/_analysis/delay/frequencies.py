@@ -3,15 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import sympy as sp
 
 from symbolic_isl._algebra.polynomials import Ratio, coefficients
 from symbolic_isl._algebra.ring import Ring, expanded_terms, tidy
-from symbolic_isl._analysis.delay.characteristic import Coefficients, QuasiFactor, polynomial
+from symbolic_isl._analysis.delay.characteristic import (
+    SMALL_MULTIPLE,
+    Coefficients,
+    QuasiFactor,
+    polynomial,
+)
 
 _LARGEST_SQUARED = 400
 _LARGEST_ELIMINATED = 40
+_HIGHEST_DEGREE = 100
 
 
 def on_axis(parts: Sequence[sp.Expr], u: sp.Expr) -> tuple[sp.Expr, sp.Expr]:
@@ -24,6 +31,7 @@ def modulus_squared(parts: Sequence[sp.Expr], u: sp.Expr) -> sp.Expr:
     return even**2 + u * odd**2
 
 
+@lru_cache(maxsize=64)
 def crossing_polynomial(factor: QuasiFactor) -> Coefficients | None:
     """A monic polynomial F such that F(ω²) = 0 if iω is a root for some delay.
 
@@ -39,6 +47,10 @@ def crossing_polynomial(factor: QuasiFactor) -> Coefficients | None:
         _LARGEST_SQUARED if len(powers) == 2 else 4 * _LARGEST_ELIMINATED
     ):
         return None
+    if len(powers) - 1 > SMALL_MULTIPLE:
+        rational = all(part.is_Rational for parts in powers for part in parts)
+        if not rational or factor.degree * (len(powers) - 1) > _HIGHEST_DEGREE:
+            return None
     s, z = sp.Dummy(), sp.Dummy()
     given = polynomial((polynomial(parts, s) for parts in powers), z)
     mirrored = polynomial((polynomial(parts, -s) for parts in reversed(powers)), z)

@@ -17,10 +17,12 @@ from symbolic_isl._analysis.delay.closed_forms import (
     crossed,
     possible_crossings,
 )
+from symbolic_isl._analysis.delay.measure import Measure
 from symbolic_isl._analysis.delay.switches import (
     Switches,
     TooManySwitches,
     common_intervals,
+    has_exact_crossings,
     switches,
     within,
 )
@@ -44,6 +46,7 @@ _LARGEST_SIGNED = 400
 _TOO_CLOSE = "a root cannot be told from the imaginary axis"
 _NO_CLOSED_FORM = "the critical delays have no closed form until more parameters are given values"
 _SEVERAL = "with independent delays there is no general criterion until they are given values"
+_TOO_LARGE = "the lags are not small multiples of one, so the delay needs a value"
 _SWITCHING = "stability may be gained as well as lost with the delay, in a way that needs values"
 
 
@@ -56,7 +59,7 @@ class Judgement:
     steps: tuple[Step, ...] = ()
     definitions: tuple[Definition, ...] = ()
     crossings: tuple[Possible, ...] | None = None
-    """All of them, where they are known and matter."""
+    """Those that decide stability. Their formulas may fail where it is ruled out without delay."""
     switches: Switches | None = None
     undelayed: Formula | None = None
     """Stability with every lag 0."""
@@ -113,8 +116,8 @@ def judge_factor(factor: QuasiFactor, s: sp.Symbol, system: System, facts: Formu
         return Judgement(FALSE, steps=wording.zero_root(factor, s))
     if size(at_zero) < _LARGEST_SIGNED and follows(facts, relation(at_zero, "<")):
         return Judgement(FALSE, "unstable", steps=wording.real_root(factor, s))
-    if not factor.symbols and factor.powers:
-        return _by_switches(factor, s)
+    if has_exact_crossings(factor):
+        return _by_switches(factor, s, facts)
     return _by_closed_forms(factor, s, system, facts)
 
 
@@ -129,7 +132,7 @@ def _at_values(factor: QuasiFactor, s: sp.Symbol) -> Judgement:
     return Judgement(None, reason=_TOO_CLOSE)
 
 
-def _by_switches(factor: QuasiFactor, s: sp.Symbol) -> Judgement:
+def _by_switches(factor: QuasiFactor, s: sp.Symbol, facts: Formula) -> Judgement:
     try:
         found = switches(factor)
     except TooManySwitches:
@@ -139,7 +142,8 @@ def _by_switches(factor: QuasiFactor, s: sp.Symbol) -> Judgement:
     stable = found.stable()
     verdict: Stability | None = "stable" if stable == TRUE else None
     if not found.intervals and not found.touches:
-        verdict = "unstable"
+        clear = not found.starts_on_axis or follows(facts, relation(found.lag, ">"))
+        verdict = "unstable" if clear else None
     crossings = tuple(Possible(crossing, TRUE) for crossing in found.crossings)
     steps = wording.switching(factor, s, found)
     return Judgement(stable, verdict, steps=steps, crossings=crossings, switches=found)
@@ -157,10 +161,13 @@ def _by_closed_forms(
     if possible is None:
         return replace(known, stable=FALSE)
     crossings = possible_crossings(factor, possible)
+    if crossings is not None and not follows(facts, at_zero):
+        words = "It has a real root that is not negative unless, as is supposed from here on,"
+        steps += (step(words, show=[at_zero]),)
     steps += wording.frequencies(factor, s, system, crossings)
     known = replace(known, steps=steps, crossings=None if crossings is None else tuple(crossings))
     if crossings is None:
-        return replace(known, reason=_NO_CLOSED_FORM if factor.powers else _SEVERAL)
+        return replace(known, reason=_why_open(factor))
     if any(part.crossing.direction < 0 for part in crossings):
         return _with_switches(known, factor, system, possible)
     kept = verdict == "stable" and not crossings
@@ -184,6 +191,12 @@ def _by_closed_forms(
         steps=(*steps, wording.ONLY_LOST),
         definitions=(*known.definitions, *names),
     )
+
+
+def _why_open(factor: QuasiFactor) -> str:
+    if factor.symbols and factor.powers:
+        return _NO_CLOSED_FORM
+    return _TOO_LARGE if Measure.of(factor.lags) else _SEVERAL
 
 
 def _without_delay(

@@ -83,11 +83,16 @@ class Switches:
         phases = (c.frequency * self.lag - c.phase for c in self.crossings if not c.direction)
         return [relation(sp.cos(phase), "<", sp.S.One) for phase in phases]
 
+    @property
+    def starts_on_axis(self) -> bool:
+        """Whether a pair lies on the axis at the lag 0."""
+        return any(crossing.phase == 0 for crossing in self.crossings)
+
     def stable(self) -> Formula:
         return all_of(within(self.lag, self.intervals, "<"), *self.touches)
 
     def not_unstable(self) -> Formula:
-        """Exact, but at delays where a pair touches the axis from the right."""
+        """Exact, but at lags where a pair touches the axis from the right, or starts on it."""
         return within(self.lag, self.intervals, "<=")
 
 
@@ -127,6 +132,11 @@ def _extreme(first: sp.Expr | None, second: sp.Expr | None, side: int) -> sp.Exp
     if first is None or second is None:
         return second if first is None else first
     return first if compare(first, second) == side else second
+
+
+def has_exact_crossings(factor: QuasiFactor) -> bool:
+    """Whether `crossings` applies."""
+    return not factor.symbols and crossing_polynomial(factor) is not None
 
 
 @lru_cache(maxsize=64)

@@ -81,6 +81,8 @@ def frequencies(
         return (*(steps or (bound,)), step(words))
     assert factor.powers is not None
     turns = system.fresh("k", "j", "kappa")
+    if factor.symbols & factor.powers[0].free_symbols:
+        steps += (step("Hold the coefficients fixed, and let only the lag grow."),)
     for part in crossings:
         if part.when != TRUE:
             steps += (step("Suppose that", show=[part.when]),)

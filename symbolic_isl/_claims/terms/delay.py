@@ -7,18 +7,18 @@ from typing import Any, NamedTuple
 
 import sympy as sp
 
-from symbolic_isl._algebra.constants import Inseparable, in_order
-from symbolic_isl._algebra.ring import tidy, vanishes
+from symbolic_isl._algebra.constants import Inseparable, compare, in_order
+from symbolic_isl._algebra.ring import vanishes
 from symbolic_isl._analysis.delay import frequencies
 from symbolic_isl._analysis.delay.characteristic import (
     QuasiFactor,
-    common_lag,
     polynomial,
     quasi_factors,
     quasi_polynomial,
 )
 from symbolic_isl._analysis.delay.matrices import Matrices, matrices_at
-from symbolic_isl._analysis.delay.switches import Crossing, crossings
+from symbolic_isl._analysis.delay.measure import Measure
+from symbolic_isl._analysis.delay.switches import Crossing, crossings, has_exact_crossings
 from symbolic_isl._analysis.linearise import NotDifferentiable, differentiable
 from symbolic_isl._claims import delay_hopf, delay_meanings
 from symbolic_isl._claims.combining import every
@@ -28,8 +28,12 @@ from symbolic_isl._claims.meaning import Meaning, Undecidable
 from symbolic_isl._claims.sites import GENERAL, Site
 from symbolic_isl._errors import InputError
 from symbolic_isl._logic import half_line
-from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of
+from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, any_of, free_symbols, relation
 from symbolic_isl._logic.steps import step
+
+_TOO_CLOSE = "two crossings of the imaginary axis cannot be told apart"
+_WHICH_FIRST = "which crossing comes first is not known until values are given"
+_SEVERAL_PAIRS = "several pairs of roots reach the imaginary axis at the critical delay"
 
 
 def matrices(context: Context, site: Site) -> Matrices:
@@ -114,8 +118,8 @@ def delayed(context: Context, point: sp.Basic, lag: sp.Basic | None = None) -> s
     return found[fitting[0]]
 
 
-def _with_one_delay(context: Context, site: Site) -> list[Reading]:
-    """The factors, where what is asked about "the delay" has a meaning."""
+def _with_one_delay(context: Context, site: Site) -> tuple[Measure, list[Reading]]:
+    """What "the delay" is, and the factors, where what is asked about it has a meaning."""
     system = context.system
     if system.kind != "delay" or system.space:
         raise InputError(
@@ -123,18 +127,37 @@ def _with_one_delay(context: Context, site: Site) -> list[Reading]:
         )
     if site.holds == FALSE:
         raise Undecidable(f"{site.name} is not an equilibrium")
-    factors, lags = factors_at(context, site), sp.Tuple(*system.delays)
-    if common_lag(system.delays) is None:
+    factors, measure = factors_at(context, site), Measure.of(system.delays)
+    if measure is None:
         raise Undecidable("the delays are not multiples of one")
-    if any(factor.symbols & lags.free_symbols for factor in factors):
+    delays = measure.delay.free_symbols
+    if any(_coefficient_symbols(site, factor) & delays for factor in factors):
         raise Undecidable("the linearisation itself depends on the delay")
-    return [Reading(context, factor, known_at(context, site)) for factor in factors]
+    if free_symbols(site.holds) & delays:
+        raise Undecidable(f"whether {site.name} is an equilibrium depends on the delay")
+    if not measure.delay.is_Symbol and system.delays != (measure.delay,):
+        context.gathered.remarks.append(
+            f"the delay is taken to be {measure.delay}, and every lag to grow in proportion"
+        )
+    return measure, [Reading(context, factor, known_at(context, site)) for factor in factors]
+
+
+def _coefficient_symbols(site: Site, factor: QuasiFactor) -> set[sp.Symbol]:
+    """With those that move an implicit point. The equations of a declared one are the model's."""
+    if site.name == GENERAL or not factor.symbols & set(site.branch.unknowns):
+        return factor.symbols
+    return factor.depends_on(site.branch) | sp.Tuple(*site.system.steady).free_symbols
+
+
+def _moved(measure: Measure, reading: Reading) -> bool:
+    return any(map(measure.moves, reading.factor.lags))
 
 
 def crossing_polynomial(context: Context, point: sp.Basic, frequency: sp.Basic) -> sp.Expr:
     site = context.site(point)
     context.require(asked_of(site))
-    factors = [reading.factor for reading in _with_one_delay(context, site) if reading.factor.lags]
+    measure, readings = _with_one_delay(context, site)
+    factors = [reading.factor for reading in readings if _moved(measure, reading)]
     found = [frequencies.crossing_polynomial(factor) for factor in factors]
     if None in found or not isinstance(frequency, sp.Expr):
         raise Undecidable("the polynomial of the crossing frequencies is too large")
@@ -146,24 +169,32 @@ def stable_at_every_delay(context: Context, point: sp.Basic) -> Meaning | Formul
     site = context.site(point)
     if site.holds == FALSE:
         return FALSE
-    return every([site.holds, *map(_at_every_delay, _with_one_delay(context, site))])
+    measure, readings = _with_one_delay(context, site)
+    return every([site.holds, *(_at_every_delay(measure, reading) for reading in readings)])
 
 
-def _at_every_delay(reading: Reading) -> Meaning | Formula:
+def _at_every_delay(measure: Measure, reading: Reading) -> Meaning | Formula:
     factor = reading.factor
-    if factor.powers is None:
+    if not factor.lags:
         return reading.at_first
-    if not factor.symbols:
+    if not _moved(measure, reading):
+        return reading.stable()
+    if has_exact_crossings(factor):
         try:
             return all_of(reading.at_first, FALSE if crossings(factor) else TRUE)
         except Inseparable:
-            raise Undecidable("two crossings of the imaginary axis cannot be told apart") from None
+            raise Undecidable(_TOO_CLOSE) from None
     parts = frequencies.crossing_polynomial(factor)
-    closed = half_line.positive(parts) if parts and len(factor.powers[1]) == 2 else None
+    single = factor.powers is not None and len(factor.powers[1]) == 2
+    closed = half_line.positive(parts) if parts and single else None
     if closed is not None:
         return all_of(reading.at_first, closed)
-    reason = "the crossing frequencies solve a polynomial of too high a degree"
-    return Meaning(all_of(reading.at_first, reading.quiet()), reading.at_first, reason=reason)
+    enough = all_of(reading.at_first, reading.quiet())
+    if measure.scales(factor.lags):
+        reason = "the crossing frequencies solve a polynomial of too high a degree"
+        return Meaning(enough, reading.at_first, reason=reason)
+    reason = "some lags stay fixed as the delay grows, and only bounds are known for that"
+    return Meaning(enough, relation(reading.at_zero, ">"), reason=reason)
 
 
 class _First(NamedTuple):
@@ -172,36 +203,53 @@ class _First(NamedTuple):
     delay: sp.Expr = sp.S.Zero
     crossing: Crossing = Crossing(sp.S.Zero, sp.S.Zero, 0)
     reading: Reading | None = None
+    """None if there is no such delay."""
+    frequencies: tuple[sp.Expr, ...] = ()
+    """Those of all the pairs that reach the axis at that delay, with multiplicity."""
 
 
 def _first_crossing(context: Context, point: sp.Basic) -> _First:
-    site, found, known = context.site(point), {}, []
+    site, found, known = context.site(point), [], []
     context.require(site.holds)
-    common = common_lag(context.system.delays) if context.system.delays else None
-    for reading in _with_one_delay(context, site):
-        for part in delay_hopf.crossings_of(reading) if reading.factor.powers else ():
-            assert common is not None and reading.factor.powers is not None
-            reading.set_aside(part.crossing.frequency, part.crossing.phase)
-            unit = common[0] if common[0].is_number else common[0].as_content_primitive()[1]
-            first = next(part.crossing.delays()) * tidy(unit / reading.factor.powers[0])
-            found[first] = _First(first, part.crossing, reading)
-            known.append(part.when)
-    if not found:
-        context.note(step("No root reaches the imaginary axis at any delay."))
-        context.require(FALSE)
-        return _First()
-    if len(found) > 1 and not all(delay.is_number for delay in found):
-        raise Undecidable("which crossing comes first is not known until values are given")
+    measure, readings = _with_one_delay(context, site)
     try:
-        least = in_order(found)[0] if len(found) > 1 else next(iter(found))
+        for reading in (reading for reading in readings if _moved(measure, reading)):
+            for part in delay_hopf.crossings_of(reading):
+                assert reading.factor.powers is not None
+                crossing, lag = part.crossing, reading.factor.powers[0]
+                reading.set_aside(crossing.frequency, crossing.phase)
+                facts = all_of(reading.facts, part.when)
+                first = measure.first(lag, next(crossing.delays()), crossing.frequency, facts)
+                if first is None:
+                    raise Undecidable(_WHICH_FIRST)
+                pairs = (crossing.frequency,) * reading.factor.multiplicity
+                found.append(_First(first, crossing, reading, pairs))
+                known.append(part.when)
+        if not found:
+            context.note(step("No root reaches the imaginary axis at any delay."))
+            context.require(FALSE)
+            return _First()
+        if len({each.delay for each in found}) > 1:
+            if any(when != TRUE for when in known) or any(f.delay.free_symbols for f in found):
+                raise Undecidable(_WHICH_FIRST)
+            least = in_order(each.delay for each in found)[0]
+            found = [each for each in found if not compare(each.delay, least)]
     except Inseparable:
-        raise Undecidable("two crossings of the imaginary axis cannot be told apart") from None
-    context.require(all_of(*known))
-    return found[least]
+        raise Undecidable(_TOO_CLOSE) from None
+    context.require(any_of(*known))
+    return found[0]._replace(frequencies=tuple(w for each in found for w in each.frequencies))
+
+
+def _frequency_of(first: _First) -> sp.Expr:
+    if len(set(first.frequencies)) > 1:
+        raise Undecidable(_SEVERAL_PAIRS)
+    return first.crossing.frequency
 
 
 def _first_in(context: Context, point: sp.Basic, parameter: sp.Basic) -> _First:
-    if not any(lag.as_content_primitive()[1] == parameter for lag in context.system.delays):
+    if Measure.of(context.system.delays) not in (None, Measure(parameter)) or not any(
+        lag.has(parameter) for lag in context.system.delays
+    ):
         raise Undecidable("with a delay, a threshold is a value only in the delay itself")
     return _first_crossing(context, point)
 
@@ -227,17 +275,20 @@ def hopf(context: Context, point: sp.Basic) -> Meaning:
 
 def frequency(context: Context, point: sp.Basic, parameter: sp.Basic | None = None) -> sp.Expr:
     if parameter is not None:
-        return _first_in(context, point, parameter).crossing.frequency
+        return _frequency_of(_first_in(context, point, parameter))
     return _pair(context, point).frequency()
 
 
 def l1(context: Context, point: sp.Basic, parameter: sp.Basic | None = None) -> sp.Expr:
     if parameter is None:
         return _pair(context, point).l1()
-    delay, crossing, reading = _first_in(context, point, parameter)
+    delay, crossing, reading, pairs = _first_in(context, point, parameter)
     if reading is None:
         return sp.S.Zero
-    lag = next(crossing.delays())
+    if len(pairs) > 1:
+        raise Undecidable(_SEVERAL_PAIRS)
+    assert reading.factor.powers is not None
+    lag = reading.factor.powers[0].xreplace({parameter: delay})
     return delay_hopf.l1_at(context.site(point), reading, crossing, lag, {parameter: delay})
 
 
@@ -259,5 +310,5 @@ TERMS: dict[str, Callable[..., Any]] = {
     "crossing_polynomial": crossing_polynomial,
     "stable_at_every_delay": stable_at_every_delay,
     "critical_delay": lambda context, point: _first_crossing(context, point).delay,
-    "crossing_frequency": lambda context, point: _first_crossing(context, point).crossing.frequency,
+    "crossing_frequency": lambda context, point: _frequency_of(_first_crossing(context, point)),
 }
