@@ -9,7 +9,7 @@ from typing import Any
 
 import sympy as sp
 
-from symbolic_isl._algebra.calculus import domain, kinks
+from symbolic_isl._algebra.calculus import JUMPS, domain, kinks
 from symbolic_isl._logic.formula import TRUE, Formula, Implies, all_of, relation
 from symbolic_isl._logic.simplify import follows
 from symbolic_isl._logic.steps import Proposition, Step
@@ -66,6 +66,15 @@ def is_smooth(
             return False
     # One at a time: a question that held a quotient would take its denominator for granted.
     return all(follows(facts, need, EFFORT, total=True) for need in needs)
+
+
+def is_continuous(expression: sp.Expr, variables: Collection[sp.Symbol], facts: Formula) -> bool:
+    """Whether it is proved to be defined, with no pole and no jump, wherever the facts hold."""
+    needs = (relation(u, op) for u, op in domain(expression) if u.has(*variables))
+    jumps = (jump for jump in expression.atoms(*JUMPS) if jump.has(*variables))
+    return is_smooth(jumps, variables, facts) and all(
+        follows(facts, need, EFFORT, total=True) for need in needs
+    )
 
 
 def terms(expression: sp.Expr) -> list[sp.Expr]:

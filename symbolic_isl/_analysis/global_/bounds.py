@@ -16,8 +16,15 @@ from symbolic_isl._algebra.kernels import is_positive
 from symbolic_isl._algebra.matrices import null_space
 from symbolic_isl._algebra.polynomials import Ratio, coefficients, degree
 from symbolic_isl._algebra.ring import Ring, tidy
-from symbolic_isl._analysis.global_.argument import Argument, by_shape, region, terms, throughout
-from symbolic_isl._analysis.global_.positivity import on_face
+from symbolic_isl._analysis.global_.argument import (
+    Argument,
+    by_shape,
+    is_continuous,
+    region,
+    terms,
+    throughout,
+)
+from symbolic_isl._analysis.global_.faces import on_face
 from symbolic_isl._logic.abstraction import positive_symbols
 from symbolic_isl._logic.formula import Formula, Relation, all_of, relation
 from symbolic_isl._logic.simplify import follows, sign_under
@@ -58,6 +65,9 @@ class _Chain:
         """At least the expression: each other state is moved to its worst, where that is known."""
         facts = all_of(self.facts, region([*self.system.states, *self.caps.values()]))
         for state in (s for s in self.system.states if s != keep and expression.has(s)):
+            # Across a pole or a jump, the sign of the derivative shows no monotony.
+            if not is_continuous(expression, [state], facts):
+                continue
             slope = sign_under(derivative(expression, state), facts)
             if slope == 1 and state in self.limits:
                 expression = expression.xreplace({state: self.caps[state]})
@@ -108,7 +118,8 @@ class _Chain:
                 sign *= factor
             elif is_positive(base, self.positive) and power.is_Integer:
                 edge = on_face(self.system, others, [base])
-                if edge is None or edge[0] == 0:
+                unbroken = is_continuous(base, self.system.states, all_of(self.facts, self.where))
+                if edge is None or edge[0] == 0 or not unbroken:
                     return None
             elif (
                 base.has(*others)

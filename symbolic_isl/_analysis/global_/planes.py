@@ -26,7 +26,8 @@ from symbolic_isl._analysis.global_.argument import (
     region,
     throughout,
 )
-from symbolic_isl._analysis.global_.positivity import invariant_face, on_face
+from symbolic_isl._analysis.global_.faces import on_face
+from symbolic_isl._analysis.global_.positivity import invariant_face
 from symbolic_isl._logic.abstraction import positive_symbols
 from symbolic_isl._logic.formula import (
     FALSE,

@@ -6,45 +6,32 @@ from collections.abc import Sequence
 
 import sympy as sp
 
-from symbolic_isl._algebra.calculus import JUMPS, domain, nodes
+from symbolic_isl._algebra.calculus import JUMPS, domain
 from symbolic_isl._algebra.kernels import is_positive
-from symbolic_isl._algebra.ring import tidy, vanishes
-from symbolic_isl._analysis.cases import evaluated
-from symbolic_isl._analysis.global_.argument import Argument, listed, region, throughout
-from symbolic_isl._analysis.linearise import per_capita
+from symbolic_isl._algebra.ring import tidy
+from symbolic_isl._analysis.global_.argument import (
+    Argument,
+    listed,
+    region,
+    signed_states,
+    throughout,
+)
+from symbolic_isl._analysis.global_.faces import is_lipschitz, on_face, towards_faces
 from symbolic_isl._logic.abstraction import positive_symbols
-from symbolic_isl._logic.formula import Formula, all_of, relation
+from symbolic_isl._logic.evaluate import real_valued
+from symbolic_isl._logic.formula import (
+    TRUE,
+    Formula,
+    all_of,
+    conjuncts,
+    free_symbols,
+    relation,
+    substitute,
+)
+from symbolic_isl._logic.simplify import follows
 from symbolic_isl._logic.steps import Source, Step, step
 from symbolic_isl._model.shifts import Delayed
 from symbolic_isl._model.system import System
-
-_ROUGH = (*JUMPS, sp.asin, sp.acos, sp.acosh)
-
-
-def on_face(
-    system: System, zero: Sequence[sp.Symbol], sides: Sequence[sp.Expr]
-) -> list[sp.Expr] | None:
-    """The sides with those states at 0, or None if the model is undefined all over that face."""
-    face, positive = dict.fromkeys(zero, sp.S.Zero), positive_symbols(system.hypotheses)
-    needs = (need for side in sides for need in domain(side))
-    try:
-        if any(vanishes(evaluated(u, face, positive)) for u, op in needs if op != ">="):
-            return None
-        return [evaluated(side, face, positive) for side in sides]
-    except ZeroDivisionError:
-        return None
-
-
-def is_lipschitz(expression: sp.Expr, state: sp.Symbol) -> bool:
-    """Whether it plainly differs from its value on the face by at most a multiple of the state."""
-    return per_capita(expression, state) is not None or not any(
-        node.has(state)
-        and (
-            isinstance(node, _ROUGH)
-            or (node.is_Pow and not node.exp.is_Integer and node.base.has(state))
-        )
-        for node in nodes(expression)
-    )
 
 
 def _with_lags_named(system: System) -> tuple[list[sp.Expr], dict[sp.Symbol, sp.Symbol]]:
@@ -62,24 +49,29 @@ def positivity(system: System, states: Sequence[sp.Symbol]) -> Argument | None:
     past = [name for name, state in lagged.items() if state in states]
     positive = {*positive_symbols(system.hypotheses), *states, *past}
     obligations: list[Formula] = []
-    proof, singular, sharp = [], [], not lagged
+    signed = [*states, *past]
+    inner = [towards_faces(system, side, signed) for side in sides]
+    proof, singular, sharp = [], [], not lagged and _is_regular(system, inner, states)
     for state in states:
-        side = sides[system.states.index(state)]
+        side = inner[system.states.index(state)]
         if on_face(system, [state], sides) is None:
             singular.append(state)
             continue
         # Terms that only add may be rough, as x^n is.
-        rough = [t for t in sp.Add.make_args(side) if not is_lipschitz(t, state)]
+        rough = [t for t in sp.Add.make_args(side) if not is_lipschitz(system, t, state, signed)]
         if not all(is_positive(term, positive) for term in rough):
             return None
-        sharp &= not rough and all(is_lipschitz(each, x) for each in sides for x in system.states)
+        sharp &= not rough
         (edge,) = on_face(system, [state], [side - sp.Add(*rough)]) or [sp.S.Zero]
-        others = [x for x in (*states, *past) if x != state]
+        others = [x for x in signed if x != state]
         # Where the model is undefined nothing need hold, but the obligation may not mention it.
         closed = [x for x in others if on_face(system, [x], sides) is not None]
+        if any(on_face(system, [x], [side - sp.Add(*rough)]) is None for x in closed):
+            # A switch hid a pole on another face, where the rate may be unbounded.
+            return None
         where = region([x for x in others if x not in closed], closed)
         obligations.append(throughout(where, relation(edge, ">=")))
-        proof.append(_face_step(state, tidy(edge), bool(rough)))
+        proof.append(_face_step(state, tidy(edge), bool(rough), side not in sides))
     if proof:
         words = (
             "Near such a face the rate is therefore at least a constant times the coordinate, "
@@ -115,6 +107,20 @@ def positivity(system: System, states: Sequence[sp.Symbol]) -> Argument | None:
     )
 
 
+def _is_regular(system: System, sides: Sequence[sp.Expr], states: Sequence[sp.Symbol]) -> bool:
+    """Whether a rate that points outwards somewhere on a face takes a positive solution there."""
+    smooth = (
+        is_lipschitz(system, side, x, states)
+        for x in system.states
+        for side in sides
+        if on_face(system, [x], [side]) is not None or side.has(*JUMPS)
+    )
+    needs = (relation(u, op) for side in sides for u, op in domain(side) if op != "!=")
+    known = all_of(system.hypotheses, region(states))
+    moving = (need for need in needs if free_symbols(need) & set(system.states))
+    return all(smooth) and all(follows(known, need, total=True) for need in moving)
+
+
 def _of_map(system: System, states: Sequence[sp.Symbol]) -> Argument:
     images = all_of(*(relation(system.rhs[system.states.index(x)], ">") for x in states))
     statement = step("If {} starts positive, it stays so while it is defined.", listed(states))
@@ -131,8 +137,11 @@ def _of_map(system: System, states: Sequence[sp.Symbol]) -> Argument:
     )
 
 
-def _face_step(state: sp.Symbol, edge: sp.Expr, partly: bool) -> Step:
+def _face_step(state: sp.Symbol, edge: sp.Expr, partly: bool, in_the_limit: bool) -> Step:
     face = relation(state, "=")
+    if in_the_limit:
+        words = "Towards {} the rate of {} tends to" + (" at least" if partly else "")
+        return step(words, face, state, show=[relation(edge, ">=") if edge != 0 else edge])
     if edge == 0 and not partly:
         return step("On {} the rate of {} vanishes.", face, state)
     words = "On {} the rate of {} is at least" if partly else "On {} the rate of {} is"
@@ -147,19 +156,35 @@ def invariant_face(system: System, zero: Sequence[sp.Symbol]) -> Argument | None
     if restricted is None or system.implicit:
         return None
     rates = [(sides[k], restricted[k]) for k, state in enumerate(system.states) if state in zero]
-    if system.kind != "map" and not all(is_lipschitz(side, x) for side, _ in rates for x in zero):
+    signed = signed_states(system)
+    unique = (is_lipschitz(system, side, x, signed) for side, _ in rates for x in zero)
+    if system.kind != "map" and not all(unique):
         return None
+    defined = _defined_on_face(system, gone, sides)
     face = all_of(*(relation(state, "=") for state in zero))
     inside = region(
         x
         for x in (*system.states, *lagged)
         if x not in gone and lagged.get(x, x) not in system.real
     )
+    still = all_of(*(relation(tidy(edge), "=") for _, edge in rates))
     return Argument(
         "invariant_face",
         "An invariant face",
         (step("A solution that starts on the face {} stays on it.", face),),
         (step("There the right side for {} vanishes, and solutions are unique.", listed(zero)),),
-        obligations=throughout(inside, all_of(*(relation(tidy(edge), "=") for _, edge in rates))),
+        obligations=all_of(defined, throughout(inside, still)),
+        sharp=defined == TRUE,
         data={"states": zero},
     )
+
+
+def _defined_on_face(
+    system: System, zero: Sequence[sp.Symbol], sides: Sequence[sp.Expr]
+) -> Formula:
+    """What the parameters must satisfy for that, beyond the hypotheses: x^n needs n > 0."""
+    face = dict.fromkeys(zero, sp.S.Zero)
+    needs = (n for n in conjuncts(real_valued(sides)) if free_symbols(n) & set(zero))
+    there = (substitute(need, face) for need in needs)
+    constant = (need for need in there if free_symbols(need) <= set(system.parameters))
+    return all_of(*(need for need in constant if not follows(system.hypotheses, need, total=True)))

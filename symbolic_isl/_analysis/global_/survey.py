@@ -8,7 +8,7 @@ from itertools import combinations
 
 from symbolic_isl._algebra.ring import size
 from symbolic_isl._analysis.equilibria import analyze_here, require_autonomous
-from symbolic_isl._analysis.global_.argument import EFFORT, Argument, signed_states
+from symbolic_isl._analysis.global_.argument import EFFORT, Argument, is_smooth, signed_states
 from symbolic_isl._analysis.global_.attraction import global_stability
 from symbolic_isl._analysis.global_.bounds import eventual_bounds
 from symbolic_isl._analysis.global_.lyapunov import local_argument, quadratic_function
@@ -17,13 +17,16 @@ from symbolic_isl._analysis.global_.positivity import invariant_face, positivity
 from symbolic_isl._analysis.records import EquilibriumRecord
 from symbolic_isl._budget.run import DEFAULT_TIMEOUT, stream
 from symbolic_isl._budget.worker import progress
-from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of
+from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, conjuncts, relation
+from symbolic_isl._logic.problem import Problem
+from symbolic_isl._logic.prover import decide
 from symbolic_isl._logic.simplify import follows, simplified
 from symbolic_isl._logic.steps import Proposition, expand_definitions, step
 from symbolic_isl._model.document import Point
 from symbolic_isl._model.system import System
 
 _LONGEST = 200
+_SECONDS = 3.0
 
 
 @dataclass(frozen=True)
@@ -69,20 +72,15 @@ def _findings(system: System, points: tuple[Point, ...]) -> Iterator[Argument | 
     facts, states = system.hypotheses, signed_states(system)
     if states:
         progress("looking for bounds")
-        kept = positivity(system, states)
-        yield (
-            kept
-            if kept and follows(facts, kept.obligations, EFFORT)
-            else "the positivity of solutions"
-        )
-        faces = (invariant_face(system, [state]) for state in states)
-        yield from (face for face in faces if face and follows(facts, face.obligations))
-    yield eventual_bounds(system, facts) or "eventual bounds"
+        yield _proved(positivity(system, states), facts) or "the positivity of solutions"
+        yield from filter(None, (_proved(invariant_face(system, [x]), facts, 0) for x in states))
+    yield _proved(eventual_bounds(system, facts), facts) or "eventual bounds"
     progress("looking for Dulac functions")
     for pair in combinations(system.states, 2):
         if plane := Plane.of(system, *pair, facts):
-            found = [*dulac_functions(plane)]
-            found += integrating_factors(plane) if not found or found[0].condition != TRUE else []
+            found = [each for each in dulac_functions(plane) if _proved(each, facts)]
+            if not found or found[0].condition != TRUE:
+                found += [each for each in integrating_factors(plane) if _proved(each, facts)]
             yield from found
             if not found:
                 yield f"the absence of cycles in the plane of {pair[0]} and {pair[1]}"
@@ -90,6 +88,22 @@ def _findings(system: System, points: tuple[Point, ...]) -> Iterator[Argument | 
         for record in analyze_here(system, points).equilibria:
             progress(f"looking for a Lyapunov function at {record.name}")
             yield from _lyapunov(record)
+
+
+def _proved(
+    argument: Argument | None, facts: Formula, seconds: float = _SECONDS
+) -> Argument | None:
+    """The argument, if each inequality in it is proved under its condition."""
+    if argument is None:
+        return None
+    known = all_of(facts, argument.condition)
+
+    def holds(goal: Formula) -> bool:
+        if follows(known, goal, EFFORT):
+            return True
+        return seconds > 0 and decide(Problem(known, goal), seconds, False).verdict == "proved"
+
+    return argument if all(map(holds, conjuncts(argument.obligations))) else None
 
 
 def _lyapunov(record: EquilibriumRecord) -> Iterator[Argument | str]:
@@ -105,16 +119,18 @@ def _lyapunov(record: EquilibriumRecord) -> Iterator[Argument | str]:
     written = expand_definitions(record.definitions)
     local = all_of(record.feasible, TRUE if written else record.stable)
     facts = all_of(system.hypotheses, local)
-    if found := global_stability(system, record.name, record.point, facts):
+    if found := _proved(global_stability(system, record.name, record.point, facts), facts):
         yield _under(found, simplified(all_of(local, found.condition), system.hypotheses))
         return
     yield f"the global stability of {record.name}"
     function = quadratic_function(system, record.point, linearisation.jacobian.xreplace(written))
+    there = all_of(*(relation(x, "=", value) for x, value in record.point.items()))
     if (
         function is not None
         and size(function) <= _LONGEST
         and not written
         and not linearisation.neutral
+        and is_smooth(system.rhs, system.states, all_of(facts, there))
     ):
         # By Lyapunov's theorem it is positive definite exactly where the point is stable.
         near = local_argument(system, record.name, record.point, function)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import sympy as sp
@@ -21,8 +22,10 @@ from symbolic_isl._analysis.global_.argument import (
 )
 from symbolic_isl._analysis.global_.attraction import global_stability
 from symbolic_isl._analysis.global_.bounds import eventual_bounds
+from symbolic_isl._analysis.global_.faces import on_face
+from symbolic_isl._analysis.global_.functions import Domain, fails_somewhere, undefined_somewhere
 from symbolic_isl._analysis.global_.planes import Plane, dulac_functions, integrating_factors
-from symbolic_isl._analysis.global_.positivity import invariant_face, on_face, positivity
+from symbolic_isl._analysis.global_.positivity import invariant_face, positivity
 from symbolic_isl._claims.context import Context
 from symbolic_isl._claims.meaning import Meaning, Undecidable
 from symbolic_isl._claims.sites import Site
@@ -36,6 +39,7 @@ from symbolic_isl._logic.formula import (
     Formula,
     all_of,
     any_of,
+    conjuncts,
     expressions,
     free_symbols,
     negation,
@@ -44,6 +48,8 @@ from symbolic_isl._logic.formula import (
 )
 from symbolic_isl._logic.simplify import follows
 from symbolic_isl._logic.steps import Source, step
+
+_UNDEFINED = "the function is not defined all over the region"
 
 
 def _states(
@@ -62,6 +68,12 @@ def _states(
     return list(given)
 
 
+def _facts(context: Context) -> Formula:
+    """Those on the parameters alone: a bound on a state in `given` does not shrink the region."""
+    states = set(context.system.states)
+    return all_of(*(part for part in conjuncts(context.facts) if not free_symbols(part) & states))
+
+
 def _for_all(context: Context, formula: Formula) -> Formula:
     """The formula in new symbols, for whatever in it is not a parameter."""
     parameters = {*context.system.parameters, *context.document.auxiliary}
@@ -70,6 +82,20 @@ def _for_all(context: Context, formula: Formula) -> Formula:
             context.set_aside(u)
     loose = sorted(free_symbols(formula) - parameters, key=str)
     return substitute(formula, {symbol: context.arbitrary(symbol.name) for symbol in loose})
+
+
+def _is_real(context: Context, function: sp.Expr) -> Formula:
+    """What the constants in a function need in order to be real, if the facts leave that open."""
+    if function.has(sp.I):
+        return FALSE
+    needs = (need for need in domain(function) if not need[0].has(*context.system.states))
+    real = (relation(u, op) for u, op in needs if op != "!=")
+    return all_of(*(part for part in real if not follows(_facts(context), part, total=True)))
+
+
+def _refuted(context: Context, why: str) -> Meaning:
+    context.gathered.remarks.append(why)
+    return Meaning.of(FALSE)
 
 
 def _shown(context: Context, *arguments: Argument) -> Formula:
@@ -104,12 +130,12 @@ def invariant(context: Context, *states: sp.Basic) -> Meaning:
     for divisor in (u.xreplace(dict.fromkeys(states, sp.S.Zero)) for u in divisors):
         if not divisor.has(*context.system.states):
             context.set_aside(divisor)
-    return _sufficient(_shown(context, found), "argument for invariance", sharp=True)
+    return _sufficient(_shown(context, found), "argument for invariance", sharp=found.sharp)
 
 
 def _bounded(context: Context) -> tuple[Formula, dict[sp.Symbol, sp.Expr]]:
     system = context.system
-    kept, found = positivity(system, system.states), eventual_bounds(system, context.facts)
+    kept, found = positivity(system, system.states), eventual_bounds(system, _facts(context))
     if kept is None or found is None:
         raise Undecidable("no eventual bound was found, which is no refutation")
     return all_of(_shown(context, kept), _shown(context, found)), dict(found.data["limits"])
@@ -130,7 +156,7 @@ def eventually_below(context: Context, state: sp.Basic, bound: sp.Basic) -> Mean
 
 def _plane(context: Context, *states: sp.Basic) -> Plane:
     first, second = _states(context, states, 2)
-    plane = Plane.of(context.system, first, second, context.facts)
+    plane = Plane.of(context.system, first, second, _facts(context))
     if plane is None:
         raise Undecidable(
             f"the plane of {first} and {second} is not shown to carry a smooth flow of its own"
@@ -157,22 +183,28 @@ def _weighted_divergence(context: Context, plane: Plane, weight: sp.Basic) -> sp
 
 def dulac(context: Context, first: sp.Basic, second: sp.Basic, function: sp.Basic) -> Meaning:
     plane = _plane(context, first, second)
+    if undefined_somewhere(scalar(function), plane.where, plane.states):
+        return _refuted(context, _UNDEFINED)
     value = _weighted_divergence(context, plane, function)
     context.note(step("For {} it must keep one sign.", Source.DULAC))
     alive = plane.not_identically_zero(value)
     signs = (relation(value, op if alive is None else f"{op}=") for op in "<>")
     either = any_of(*(_for_all(context, throughout(plane.where, sign)) for sign in signs))
-    return _sufficient(all_of(either, alive or TRUE), "constant sign", sharp=alive is not None)
+    shown = all_of(_is_real(context, function), either, alive or TRUE)
+    return _sufficient(shown, "constant sign", sharp=alive is not None)
 
 
 def integrating_factor(
     context: Context, first: sp.Basic, second: sp.Basic, function: sp.Basic
 ) -> Meaning:
     plane = _plane(context, first, second)
+    if undefined_somewhere(scalar(function), plane.where, plane.states):
+        return _refuted(context, _UNDEFINED)
     closed = all_of(
         relation(_weighted_divergence(context, plane, function), "="), relation(function, "!=")
     )
-    return _sufficient(_for_all(context, throughout(plane.where, closed)), "proof", sharp=True)
+    shown = all_of(_is_real(context, function), _for_all(context, throughout(plane.where, closed)))
+    return _sufficient(shown, "proof", sharp=True)
 
 
 def conserved(context: Context, function: sp.Basic, *states: sp.Basic) -> Meaning:
@@ -185,20 +217,48 @@ def conserved(context: Context, function: sp.Basic, *states: sp.Basic) -> Meanin
         )
     absent = [x for x in system.states if x not in present]
     face = invariant_face(system, absent) if absent else None
-    if absent and not (face and follows(context.facts, face.obligations)):
+    if absent and not (face and follows(_facts(context), face.obligations)):
         raise Undecidable("that face is not shown to be invariant")
     if system.kind == "ode" and list(kinks(scalar(function))):
         raise Undecidable("the function is not smooth")
-    restricted = on_face(system, absent, [local.change(system, scalar(function))])
+    if any(list(domain(v)) for p in scalar(function).atoms(sp.Piecewise) for v, _ in p.args):
+        raise Undecidable("a piece of the function may be undefined")
+    sides = [system.rhs[system.states.index(x)] for x in present]
+    restricted = on_face(system, absent, [function, *sides]) if absent else [function, *sides]
     if restricted is None:
-        return Meaning.of(FALSE)
-    inside = [x for x in present if x not in system.real]
-    slope = tidy(canonical(restricted[0], {*positive_symbols(context.signs), *inside}))
+        return _refuted(context, "the function is undefined on that face")
+    within = replace(system, states=tuple(present), rhs=tuple(restricted[1:]))
+    return _constant(context, Domain(within, restricted[0], _facts(context)))
+
+
+def _constant(context: Context, where: Domain) -> Meaning:
+    """The function has values, and no solution that meets one of them changes or loses it."""
+    system, function = where.system, where.function
+    if (real := _is_real(context, function)) == FALSE or (where.edges and where.is_empty()):
+        return _refuted(context, "the function is real at no state of the region")
+    inside = signed_states(system)
+    (change,) = on_face(system, [], [local.change(system, function)]) or [sp.nan]
+    if change is sp.nan:
+        return _refuted(context, "the change of the function is undefined")
+    slope = tidy(canonical(change, {*positive_symbols(context.signs), *inside}))
     context.note(step("The change of the function along solutions is", show=[slope]))
-    steady = throughout(
-        all_of(region(inside), real_valued([function, slope])), relation(slope, "=")
-    )
-    return _sufficient(_for_all(context, steady), "proof", sharp=True)
+    scope, steady = all_of(region(inside), real_valued([function, slope])), relation(slope, "=")
+    shown = all_of(real, _for_all(context, throughout(scope, steady)))
+    if not where.edges:
+        return _sufficient(shown, "proof", sharp=True)
+    if where.is_invariant():
+        context.note(step("The function is defined where {}, which solutions keep.", where.inside))
+        context.gathered.remarks.append("it is meant of the solutions on which it is defined")
+        if follows(where.facts, somewhere := where.has_a_point(), total=True):
+            return _sufficient(shown, "proof", sharp=True)
+        shown = all_of(somewhere, shown)
+    elif where.is_left():
+        return _refuted(context, "a solution crosses a place where the function is undefined")
+    else:
+        shown = FALSE
+    if fails_somewhere(all_of(scope, where.inside), steady, system.states):
+        return Meaning.of(FALSE)
+    return _sufficient(shown, "proof that the function stays defined along solutions")
 
 
 def _explicit(context: Context, point: sp.Basic) -> Site:
@@ -227,11 +287,11 @@ def centre(context: Context, point: sp.Basic) -> Meaning | Formula:
     context.note(step("In that plane the determinant at the point is", show=[tidy(a * d - b * c)]))
     found = _shown(context, *integrating_factors(plane))
     sufficient = all_of(site.holds, inside, found, relation(a * d - b * c, ">"))
-    return _sufficient(
-        sufficient,
-        "integrating factor",
-        all_of(site.holds, relation(a + d, "="), relation(a * d - b * c, ">=")),
-    )
+    linear = all_of(relation(a + d, "="), relation(a * d - b * c, ">="))
+    # On the edge of the plane the field may have a corner, and then its slopes say nothing.
+    corners = (relation(site.at(kink), "=") for side in plane.field for kink in kinks(side))
+    necessary = all_of(site.holds, any_of(linear, *corners))
+    return _sufficient(sufficient, "integrating factor", necessary)
 
 
 def lyapunov(
@@ -244,7 +304,10 @@ def lyapunov(
     candidate = (
         scalar(function) if given else local.quadratic_function(system, site.point, site.jacobian)
     )
-    near = all_of(context.facts, *(relation(x, "=", value) for x, value in site.point.items()))
+    real = _is_real(context, candidate) if given else TRUE
+    if real == FALSE:
+        return _refuted(context, "the function is not real")
+    near = all_of(_facts(context), *(relation(x, "=", value) for x, value in site.point.items()))
     if candidate is None or not is_smooth(
         [candidate, *system.rhs], system.states, all_of(near, site.real)
     ):
@@ -253,7 +316,7 @@ def lyapunov(
         )
     found = local.local_argument(system, site.name, site.point, candidate)
     sufficient = all_of(site.holds, _for_all(context, _shown(context, found)))
-    if given and not follows(context.facts, sufficient):
+    if given and not follows(_facts(context), sufficient):
         # Where second derivatives do not decide, the signs may still hold everywhere.
         elsewhere = any_of(*(relation(x, "!=", value) for x, value in site.point.items()))
         signs = all_of(
@@ -263,7 +326,7 @@ def lyapunov(
         orthant = region((), signed_states(system))
         kept = positivity(system, signed_states(system))
         if kept and is_smooth(
-            [candidate, *system.rhs], system.states, all_of(context.facts, orthant)
+            [candidate, *system.rhs], system.states, all_of(_facts(context), orthant)
         ):
             everywhere = _for_all(
                 context, all_of(kept.obligations, throughout(all_of(orthant, elsewhere), signs))
@@ -274,9 +337,9 @@ def lyapunov(
     # On the boundary a linear function may serve, and its gradient does not vanish.
     edge = negation(region(site.point[x] for x in signed_states(system)))
     return _sufficient(
-        sufficient,
+        all_of(real, sufficient),
         "proof of definiteness",
-        all_of(site.holds, any_of(edge, found.necessary) if given else TRUE),
+        all_of(site.holds, real, any_of(edge, found.necessary) if given else TRUE),
     )
 
 
@@ -294,13 +357,14 @@ def globally_stable(
         repels = all_of(region(signed), criteria.unstable(factors, system.kind == "map"))
         necessary = all_of(necessary, negation(repels))
     candidate = None if function is None else scalar(function)
+    real = TRUE if candidate is None else _is_real(context, candidate)
     found = (
-        global_stability(system, site.name, site.point, context.facts, candidate)
-        if site.identically
+        global_stability(system, site.name, site.point, _facts(context), candidate)
+        if site.identically and real != FALSE
         else None
     )
     return _sufficient(
-        all_of(site.holds, _shown(context, found)) if found else FALSE,
+        all_of(site.holds, real, _shown(context, found)) if found else FALSE,
         "global Lyapunov argument",
         necessary,
     )
