@@ -9,10 +9,11 @@ import sympy as sp
 from symbolic_isl._algebra.calculus import domain
 from symbolic_isl._algebra.ring import tidy
 from symbolic_isl._analysis import criteria
-from symbolic_isl._analysis.bifurcations.assembly import assembled
+from symbolic_isl._analysis.bifurcations.assembly import assembled, identity
 from symbolic_isl._analysis.bifurcations.boundary import Crossing
 from symbolic_isl._analysis.bifurcations.exact import along
 from symbolic_isl._analysis.bifurcations.level_sets import weights_of
+from symbolic_isl._analysis.bifurcations.records import BifurcationRecord
 from symbolic_isl._analysis.bifurcations.statements import proposition
 from symbolic_isl._analysis.feasibility import plain_feasibility
 from symbolic_isl._analysis.linearise import NotDifferentiable, linearise
@@ -24,7 +25,15 @@ from symbolic_isl._claims.meaning import Undecidable
 from symbolic_isl._claims.sites import Site
 from symbolic_isl._errors import InputError
 from symbolic_isl._logic.evaluate import settle
-from symbolic_isl._logic.formula import FALSE, all_of, conjuncts, free_symbols, negation, relation
+from symbolic_isl._logic.formula import (
+    FALSE,
+    all_of,
+    any_of,
+    conjuncts,
+    free_symbols,
+    negation,
+    relation,
+)
 from symbolic_isl._logic.simplify import follows
 from symbolic_isl._logic.steps import expand_definitions, step
 from symbolic_isl._model.schemes import flow_of
@@ -58,26 +67,39 @@ def at_threshold(
     facts = all_of(
         *(part for part in conjuncts(context.facts) if parameter not in free_symbols(part))
     )
-    found = [
-        each
-        for each in search.bifurcations
-        if each.kind != "degenerate" and not follows(facts, negation(each.conditions))
-    ]
+    possible = (each for each in search.bifurcations if not follows(facts, negation(each.critical)))
+    places: dict[object, list[BifurcationRecord]] = {}
+    for each in possible:
+        places.setdefault(identity(each), []).append(each)
+    found = list(places.values())
     if len(found) < (rank or 1):
         context.gathered.remarks.append(f"{site.name} has no such threshold in {parameter}")
         context.require(FALSE)
         return sp.S.Zero
-    if len(found) > 1 and not (rank and all(each.is_numeric for each in found)):
+    if len(found) > 1 and not (rank and all(first.is_numeric for first, *_ in found)):
         raise Undecidable(
             f"{site.name} has {len(found)} thresholds in {parameter}; name the kind, as in "
             "hopf_threshold, or fix the other parameters and give a rank as the third argument"
         )
-    chosen = found[int(rank or 1) - 1]
+    cases = found[int(rank or 1) - 1]
+    if attribute == "value":
+        # The threshold is one whatever else is critical there, unlike its normal form.
+        condition = any_of(*(each.critical for each in cases))
+    else:
+        cases = [each for each in cases if not follows(facts, negation(each.conditions))] or cases
+        if len(cases) > 1 or cases[0].kind == "degenerate":
+            raise Undecidable(f"more eigenvalues may be critical there than its {attribute} allows")
+        condition = cases[0].conditions
+    chosen = cases[0]
     value = getattr(chosen, attribute)
     if value is None or chosen.where:
         raise Undecidable(f"its {attribute} has no closed form; fix more parameters")
+    if rank and any(
+        not follows(facts, any_of(*(e.critical for e in p))) for p in found[: rank - 1]
+    ):
+        raise Undecidable("which threshold has that rank depends on the other parameters")
     context.note(*chosen.proof, *proposition(chosen).statement)
-    context.require(chosen.conditions)
+    context.require(condition)
     return value
 
 

@@ -20,6 +20,7 @@ from symbolic_isl._analysis.bifurcations.records import (
     Interval,
     Shift,
 )
+from symbolic_isl._logic.formula import TRUE
 from symbolic_isl._logic.steps import Step
 from symbolic_isl._model.system import System
 
@@ -57,17 +58,22 @@ def _merged(records: Sequence[BifurcationRecord], by_details: bool) -> list[Bifu
             else None
         )
 
-    latest = {(r.equilibrium, identity(r), mode(r)): r for r in records}
+    def case(record: BifurcationRecord) -> object:
+        """One point may be of one kind for some values of the rest, and of another for others."""
+        return None if by_details else record.conditions
+
+    def alike(old: BifurcationRecord, new: BifurcationRecord) -> bool:
+        own = old.equilibrium == new.equilibrium or "degenerate" in (old.kind, new.kind)
+        apart = own and case(old) not in (case(new), TRUE)
+        return mode(old) == mode(new) and not apart and _same_point(old, new)
+
+    latest = {(r.equilibrium, identity(r), mode(r), case(r)): r for r in records}
     kept: list[BifurcationRecord] = []
     for record in latest.values():
-        same = (
-            k
-            for k, old in enumerate(kept)
-            if mode(old) == mode(record) and _same_point(old, record)
-        )
+        same = (k for k, old in enumerate(kept) if alike(old, record))
         if (k := next(same, None)) is None:
             kept.append(record)
-        else:
+        elif record.equilibrium != kept[k].equilibrium:
             kept[k] = replace(
                 kept[k], meets=tuple(dict.fromkeys((*kept[k].meets, record.equilibrium)))
             )

@@ -145,6 +145,14 @@ def hosts(factor: Factor, crossing: Crossing, disc: bool, generic: bool = False)
     return all_of(_no_real_crossing(factor, disc), any_of(*cases[: 1 if generic else None]))
 
 
+def has_pair(factor: Factor, disc: bool) -> Formula:
+    """Given that the test function vanishes: a non-real pair lies on the boundary, alone or not."""
+    if factor.degree < 3:
+        return hosts(factor, "pair", disc)
+    several = all_of(_no_real_crossing(factor, disc), negation(clear(factor, disc)))
+    return any_of(*_by_divisor(factor, disc, _one_negative_root), several)
+
+
 def beside(factors: Sequence[Factor], host: Factor, disc: bool) -> Formula:
     """The host is a simple factor, and no other has a root on the boundary."""
     others = (clear(factor, disc) for factor in factors if factor is not host)

@@ -17,6 +17,7 @@ from symbolic_isl._analysis.bifurcations import boundary
 from symbolic_isl._analysis.bifurcations.boundary import Crossing
 from symbolic_isl._analysis.bifurcations.classify import classified, oscillation_kind, plain
 from symbolic_isl._analysis.bifurcations.critical import Critical, neat
+from symbolic_isl._analysis.bifurcations.equalities import generically
 from symbolic_isl._analysis.bifurcations.examine import examined
 from symbolic_isl._analysis.bifurcations.pivots import with_pivot
 from symbolic_isl._analysis.bifurcations.records import (
@@ -74,6 +75,8 @@ class Candidate:
     solution: Branch
     """Its coordinates are the parameter and the branch's roots."""
     interval: Interval | None
+    moving: Formula = TRUE
+    """The test function does not vanish for every value of the parameter."""
 
     @cached_property
     def positive(self) -> frozenset[sp.Symbol]:
@@ -139,37 +142,58 @@ class Candidate:
             return ()
 
     def findings(self) -> Iterator[Finding]:
-        """Raises ZeroDivisionError where the point or its Jacobian is undefined."""
+        """Raises ZeroDivisionError where the point is undefined."""
         record, exists = self.outline, self.holds(self.path.exists)
-        if len(self.path.system.parameters) > 1 or not record.is_numeric:
-            yield from self._in_formulas(all_of(self.in_range, exists))
-        elif truth(all_of(exists, defined(record.point.values()))) is not False:
-            found = examined(record, self.path.field, self.crossing, self.tangent)
-            if truth(self.holds(self.path.feasible)) is False:
-                found = infeasible(found) if isinstance(found, BifurcationRecord) else None
-            yield from [found] if found else []
+        feasible = self.holds(self.path.feasible)
+        try:
+            if len(self.path.system.parameters) > 1 or not record.is_numeric:
+                base = plain(all_of(self.in_range, exists, feasible), self.facts)
+                yield from self._in_formulas(base) if base != FALSE else ()
+            elif truth(all_of(exists, defined(record.point.values()))) is not False:
+                found = examined(record, self.path.field, self.crossing, self.tangent)
+                if truth(feasible) is False:
+                    found = infeasible(found) if isinstance(found, BifurcationRecord) else None
+                yield from [found] if found else []
+        except ZeroDivisionError:
+            name = self.path.parameter
+            yield Gap(f"the formulas of {record.equilibrium} fail at {name} = {record.value}")
 
-    def _in_formulas(self, exists: Formula) -> Iterator[Finding]:
-        path, disc, record = self.path, self.path.field.disc, self.outline
-        base = plain(all_of(exists, self.holds(path.feasible)), self.facts)
-        if base == FALSE:
-            return
+    def _in_formulas(self, base: Formula) -> Iterator[Finding]:
+        path, disc, crossing = self.path, self.path.field.disc, self.crossing
         factors = [
             Factor(tuple(map(self.put, factor.coefficients)), factor.multiplicity)
             for factor in path.factors
         ]
         host = factors[path.factors.index(self.host)]
-        simple = _tidied(boundary.hosts(host, self.crossing, disc, generic=True))
-        side = all_of(simple, _tidied(boundary.beside(factors, host, disc)))
-        conditions = plain(all_of(base, side), self.facts)
+        on = _tidied(boundary.has_pair(host, disc)) if crossing == "pair" else TRUE
+        record = replace(self.outline, critical=all_of(base, on, self.moving))
+        others = _tidied(boundary.beside(factors, host, disc))
+        simple = _tidied(boundary.hosts(host, crossing, disc, generic=True))
+        conditions = plain(all_of(base, simple, others), self.facts)
         if impossible(conditions, self.facts):
-            on = negation(_tidied(boundary.clear(host, disc))) if self.crossing == "pair" else TRUE
-            crowded = plain(all_of(base, on), self.facts)
-            # Where the other eigenvalues only happen to be critical too, the codimension is 2.
-            if side == FALSE and not impossible(crowded, self.facts):
-                note = step("More eigenvalues lie on the boundary than one simple crossing allows.")
-                yield replace(record, kind="degenerate", conditions=crowded, notes=(note,))
-            return
+            alone = _tidied(boundary.hosts(host, crossing, disc))
+            conditions = self._commonly(base, alone, others)
+            if conditions != FALSE:
+                note = step("It is a neutral saddle too. Fix parameters to get its normal form.")
+                yield replace(record, conditions=conditions, notes=(note,))
+            simple = alone
+        else:
+            yield from self._simple(record, conditions, factors, host)
+        crowded = self._commonly(base, on, negation(all_of(simple, others)))
+        if crowded != FALSE:
+            note = step("More eigenvalues lie on the boundary than one simple crossing allows.")
+            yield replace(record, kind="degenerate", conditions=crowded, notes=(note,))
+
+    def _commonly(self, base: Formula, *parts: Formula) -> Formula:
+        """Where all hold; false if that takes a further equality, and so has the codimension 2."""
+        generic = generically(all_of(*parts), all_of(self.facts, base))
+        found = plain(all_of(base, generic), self.facts)
+        return FALSE if impossible(found, self.facts) else found
+
+    def _simple(
+        self, record: BifurcationRecord, conditions: Formula, factors: list[Factor], host: Factor
+    ) -> Iterator[Finding]:
+        disc = self.path.field.disc
         facts = all_of(self.facts, conditions)
         rest = [f for f in factors if f is not host] + [boundary.without(host, self.crossing, disc)]
         stable = plain(_tidied(criteria.stable([f for f in rest if f.degree], disc)), facts)
@@ -258,6 +282,7 @@ def as_condition(
         definitions=record.definitions,
         notes=(step(words),),
         proof=derivation(record, host, crossing, path.parameter),
+        critical=all_of(record.feasible, allowed(path, interval)),
     )
 
 

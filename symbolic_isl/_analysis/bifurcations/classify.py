@@ -89,7 +89,15 @@ def classified(
         return _noted(replace(record, kind=kind, frequency=angle), words)
     if point.crossing == "zero":
         return _steady(record, point, facts)
-    record = _with_speed(record, point.get(Centre.speed) if full else None)
+    if not full:
+        return _oscillating(record, point, facts, full)
+    record = replace(record, transversality=point.get(Centre.speed))
+    return _if_transversal(_oscillating(record, point, facts, full), point, facts)
+
+
+def _oscillating(
+    record: BifurcationRecord, point: Critical, facts: Formula, full: bool
+) -> BifurcationRecord:
     if point.crossing == "flip":
         return _judged(replace(record, kind="flip"), point, Centre.flip, ">", facts)
     record = replace(record, kind=oscillation_kind(point.field.disc), frequency=frequency(point))
@@ -132,10 +140,22 @@ def _noted(record: BifurcationRecord, words: str) -> BifurcationRecord:
     return replace(record, notes=(*record.notes, step(words)))
 
 
-def _with_speed(record: BifurcationRecord, speed: sp.Expr | None) -> BifurcationRecord:
-    if speed == 0:
-        record = _noted(record, "The crossing is not transversal: its speed is exactly 0.")
-    return replace(record, transversality=speed)
+def _if_transversal(
+    record: BifurcationRecord, point: Critical, facts: Formula
+) -> BifurcationRecord:
+    """The cubic coefficient tells what is born, and where, only if the eigenvalue crosses."""
+    speed = record.transversality
+    if speed is None and point.guess is not None and record.criticality != "degenerate":
+        words = "Its criticality is undecided: the speed is undefined, or cannot be told from 0."
+        return _noted(replace(record, criticality=None, supercritical=None), words)
+    if speed is None or not (speed == 0 or plain(relation(speed, "!="), facts) == FALSE):
+        return record
+    # Branches that only touch form no fork.
+    kind: Kind = "degenerate" if record.kind == "pitchfork" else record.kind
+    record = replace(
+        record, kind=kind, transversality=sp.S.Zero, criticality="degenerate", supercritical=None
+    )
+    return _noted(record, "The crossing is not transversal: its speed is exactly 0.")
 
 
 def _with_resonances(
@@ -198,12 +218,15 @@ def _steady(record: BifurcationRecord, point: Critical, facts: Formula) -> Bifur
         rough = cubic is None and at_foot_of_power(point.field.sides, point.at)
         fork = not rough and (cubic != 0 or _is_odd(point))
         record = replace(record, kind="pitchfork" if fork else "branch_point")
-        record = _with_speed(record, point.get(Centre.unfolding))
-        return _judged(record, point, Centre.pitchfork, "<", facts)
+        record = replace(record, transversality=point.get(Centre.unfolding))
+        return _if_transversal(_judged(record, point, Centre.pitchfork, "<", facts), point, facts)
     record = replace(record, kind="transcritical", coefficient=quadratic)
     if separation == 0:
         words = "The branches touch: they do not cross transversally."
         return _noted(replace(record, criticality="degenerate", transversality=sp.S.Zero), words)
+    if separation is None and point.guess is not None:
+        words = _unknown(record, "Whether branches cross there, or only touch, is undecided")
+        return _noted(replace(record, kind="branch_point"), words)
     speed = point.get(Centre.speed) if point.tangent else None
     record = replace(record, transversality=speed)
     return _generic(record, point, facts, Centre.quadratic, Centre.separation)

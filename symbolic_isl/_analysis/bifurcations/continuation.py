@@ -19,6 +19,7 @@ from symbolic_isl._model.system import System
 Array = NDArray[np.float64]
 
 # Steps are relative: a step of 1 would change some coordinate by about its own size.
+_BEYOND = 1e-3
 _LONGEST, _CAUTIOUS, _SHORTEST = 0.02, 1e-4, 1e-9
 _MOST_STEPS = 4000
 _FARTHEST = 1e7
@@ -198,6 +199,18 @@ class Tracer:
         """Where the number of unstable eigenvalues changes: at a neutral saddle it does not."""
         for first, second in pairwise(nodes):
             yield from self._bisected(first, second, 30)
+
+    def at_ends(self, nodes: Sequence[Node]) -> Iterator[Node]:
+        """A crossing at an end of the range shows only against a node just beyond it."""
+        margin = _BEYOND * (self.high - self.low)
+        for last, before in ((nodes[0], nodes[1]), (nodes[-1], nodes[-2])) if nodes[1:] else ():
+            if min(abs(last.point[-1] - end) for end in (self.low, self.high)) > margin:
+                continue
+            chord = (last.point - before.point) / self.scale(last.point)
+            chord /= np.linalg.norm(chord) or 1
+            beyond = self.corrected(last.point + _BEYOND * chord * self.scale(last.point), chord)
+            if beyond is not None:
+                yield from self._bisected(last, beyond, 30)
 
     def _bisected(self, first: Node, second: Node, depth: int) -> Iterator[Node]:
         if first.unstable == second.unstable:

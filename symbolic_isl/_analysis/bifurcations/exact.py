@@ -14,8 +14,9 @@ from symbolic_isl._analysis.bifurcations.absence import no_oscillation
 from symbolic_isl._analysis.bifurcations.boundary import Crossing
 from symbolic_isl._analysis.bifurcations.candidates import Candidate, as_condition, is_zero
 from symbolic_isl._analysis.bifurcations.classify import oscillation_kind
+from symbolic_isl._analysis.bifurcations.equalities import lost_provisos, under_equalities
 from symbolic_isl._analysis.bifurcations.records import Absence, Finding, Gap, Interval
-from symbolic_isl._analysis.bifurcations.smoothness import unsearched
+from symbolic_isl._analysis.bifurcations.smoothness import poles, unsearched
 from symbolic_isl._analysis.bifurcations.thresholds import Path
 from symbolic_isl._analysis.branches import find_branches
 from symbolic_isl._analysis.feasibility import plain_feasibility
@@ -25,7 +26,7 @@ from symbolic_isl._analysis.records import Branch, EquilibriumRecord, Factor
 from symbolic_isl._analysis.stability import facts_at
 from symbolic_isl._budget.worker import progress
 from symbolic_isl._errors import InputError
-from symbolic_isl._logic.formula import FALSE, TRUE, relation
+from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, relation
 from symbolic_isl._logic.simplify import follows
 from symbolic_isl._logic.steps import step
 from symbolic_isl._model.document import Point
@@ -40,6 +41,7 @@ def named_branches(system: System, points: Sequence[Point]) -> Iterator[Equilibr
     branches, coverage = find_branches(system)
     # An unsolved branch still holds all its points, and is searched like any other.
     yield from (Gap(gap) for gap in coverage.gaps if "no closed form" not in gap)
+    yield from lost_provisos(system, coverage.provisos)
     for name, branch in zip(names(system, branches, points), branches, strict=True):
         yield EquilibriumRecord(system, name, branch, plain_feasibility(system, branch))
 
@@ -51,6 +53,18 @@ def along(
     only: Crossing | None = None,
 ) -> Iterator[Finding]:
     """All that is found on one branch. A later record of a point replaces an earlier one."""
+    special, gaps = under_equalities(record, parameter)
+    yield from gaps
+    if special is not None:
+        yield from _along(special, parameter, interval, only)
+
+
+def _along(
+    record: EquilibriumRecord,
+    parameter: sp.Symbol,
+    interval: Interval | None,
+    only: Crossing | None,
+) -> Iterator[Finding]:
     name, disc = record.name, record.system.kind == "map"
     numeric = len(record.system.parameters) == 1
     if record.feasible == FALSE and not numeric:
@@ -66,6 +80,7 @@ def along(
         return
     assert path.record.linearisation is not None
     yield from unsearched(record, parameter, interval, path.record.linearisation.valid)
+    yield from poles(path.record, parameter, interval)
     wanted = [crossing for crossing in boundary.crossings(disc) if only in (None, crossing)]
     if "pair" in wanted and not numeric:
         proof = no_oscillation(path.record, _PROVING_SECONDS)
@@ -109,21 +124,27 @@ def _crossing(
         if host.degree > 1 + (crossing == "pair"):
             yield Gap(f"a test function vanishes all along {name}, and may hide a crossing")
     else:
+        moving = all_of(*(relation(part, "!=") for part in path.still_parts(test)))
         for part in parts:
             if path.tractable(part):
-                yield from _solved(path, host, crossing, part, interval)
+                yield from _solved(path, host, crossing, part, interval, moving)
             else:
                 yield as_condition(path, host, crossing, part, interval)
 
 
 def _solved(
-    path: Path, host: Factor, crossing: Crossing, part: sp.Expr, interval: Interval | None
+    path: Path,
+    host: Factor,
+    crossing: Crossing,
+    part: sp.Expr,
+    interval: Interval | None,
+    moving: Formula,
 ) -> Iterator[Finding]:
     solutions, coverage = path.solutions(part)
     if any("no closed form" not in gap for gap in coverage.gaps):
         yield Gap(f"more roots of a test function along {path.record.name} could not be ruled out")
     for solution in solutions:
-        candidate = Candidate(path, host, crossing, solution, interval)
+        candidate = Candidate(path, host, crossing, solution, interval, moving)
         if path.parameter in solution.free:
             yield Gap(f"a test function vanishes on a whole part of {path.record.name}")
             continue

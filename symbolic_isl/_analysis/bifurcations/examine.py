@@ -15,7 +15,7 @@ from symbolic_isl._analysis.bifurcations.boundary import Crossing
 from symbolic_isl._analysis.bifurcations.classify import classified
 from symbolic_isl._analysis.bifurcations.critical import BITS, Critical, enclosed_forms
 from symbolic_isl._analysis.bifurcations.forms import Field
-from symbolic_isl._analysis.bifurcations.records import BifurcationRecord
+from symbolic_isl._analysis.bifurcations.records import BifurcationRecord, Gap
 from symbolic_isl._logic.formula import FALSE, TRUE
 from symbolic_isl._logic.steps import Step, step
 
@@ -75,13 +75,18 @@ def _critical(
     return replace(point, crossing=crossing, pivot=weights.index(max(weights)), guess=complex(z))
 
 
+def _crossing_of(z: complex) -> Crossing:
+    return "pair" if z.imag else "flip" if z.real < -0.5 else "zero"
+
+
 def examined(
     record: BifurcationRecord, field: Field, crossing: Crossing, tangent: tuple[sp.Expr, ...] = ()
-) -> BifurcationRecord | Step | None:
+) -> BifurcationRecord | Gap | Step | None:
     """The record with its kind and normal form, or a remark if the point is no bifurcation."""
     found = spectrum(field, tuple(record.point.values()), record.value)
     if found is None:
-        return None
+        place = f"{record.parameter} = {record.value.evalf(10)}"
+        return Gap(f"{record.equilibrium} may be critical at {place}, where it has no Jacobian")
     if not found.near:
         words = "At {} = {}, {} is a neutral saddle, which is no bifurcation."
         return step(words, record.parameter, record.value.evalf(10), record.equilibrium)
@@ -90,12 +95,12 @@ def examined(
         others_stable=TRUE if found.others_stable else FALSE,
         details={"eigenvalues": (*found.near, *found.others)},
     )
+    if not any(_crossing_of(z) == crossing for z in found.near):
+        # A neutral saddle at another crossing, which its own test function finds.
+        return None
     if found.point is None:
         words = f"Here {len(found.near)} eigenvalues lie on the boundary, to 40 digits at least."
         return replace(record, kind="degenerate", notes=(*record.notes, step(words)))
-    if found.point.crossing != crossing:
-        # A neutral saddle at another crossing, which its own test function finds.
-        return None
     if crossing == "pair" and found.mirrored:
         words = (
             "It is a neutral saddle too, so the pair is shown on the boundary to 40 digits only."

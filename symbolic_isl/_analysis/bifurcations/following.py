@@ -59,6 +59,7 @@ def by_continuation(
     ]
     with np.errstate(all="ignore"):
         traced = list(_branches(tracer, seeds, seen))
+        traced = [(nodes, [*found, *tracer.at_ends(nodes)]) for nodes, found in traced]
     for nodes, crossings in traced:
         yield from _curves(system, parameter, nodes, tracer)
         for node in crossings if search else ():
@@ -224,7 +225,9 @@ def _confirmed(
         proof=(step(words, Source.NORMAL_FORM),),
     )
     found = examined(record, Field.of(system, parameter), point.crossing)
-    if isinstance(found, BifurcationRecord):
+    if isinstance(found, Gap):
+        yield found
+    elif isinstance(found, BifurcationRecord):
         signs = (x.evalf(30) for state, x in found.point.items() if state not in system.real)
         found = replace(found, meets=found.meets if point.crossing == "zero" else ())
         yield infeasible(found) if any(x < -1e-40 for x in signs) else found

@@ -66,6 +66,9 @@ class BifurcationRecord:
     proof: tuple[Step, ...] = ()
     details: Mapping[str, Any] = field(default_factory=dict)
     """Further results, as of a delay or a space, under their JSON keys."""
+    critical: Formula = TRUE
+    """Weaker than `conditions`: the point is feasible, and the eigenvalue reaches the boundary,
+    whatever the others do and whichever coefficients vanish."""
 
     @property
     def is_numeric(self) -> bool:

@@ -6,14 +6,16 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 import sympy as sp
 
-from symbolic_isl._algebra.calculus import kinks
+from symbolic_isl._algebra.calculus import domain, kinks
 from symbolic_isl._algebra.enclosure import enclose, precision
 from symbolic_isl._algebra.ring import vanishes
 from symbolic_isl._analysis.bifurcations.records import Gap, Interval
 from symbolic_isl._analysis.records import EquilibriumRecord
 from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, relation
 from symbolic_isl._logic.simplify import follows
+from symbolic_isl._logic.steps import Step, step
 from symbolic_isl._model.shifts import at_rest
+from symbolic_isl._model.system import System
 
 Values = Mapping[sp.Expr, sp.Expr]
 
@@ -41,6 +43,24 @@ def _may_be_zero(expression: sp.Expr, values: Values) -> bool:
         return bool(enclose(value).contains(0))
 
 
+def _within(system: System, parameter: sp.Symbol, interval: Interval | None) -> Formula:
+    ends = zip((">=", "<="), interval or (), strict=False)
+    return all_of(system.hypotheses, *(relation(parameter, op, end) for op, end in ends))
+
+
+def poles(
+    record: EquilibriumRecord, parameter: sp.Symbol, interval: Interval | None
+) -> Iterator[Step]:
+    """Through a pole of the model, an eigenvalue changes sides without meeting the boundary."""
+    system = record.system
+    known = _within(system, parameter, interval)
+    divisors = (u for side in system.steady for u, op in domain(side) if op == "!=")
+    for u in dict.fromkeys(u for u in divisors if u.has(parameter) and not u.has(*system.states)):
+        if not any(follows(known, relation(u, op)) for op in (">=", "<=")):
+            words = "The model is undefined at {}, where stability may change with no bifurcation."
+            yield step(words, relation(u, "="))
+
+
 def unsearched(
     record: EquilibriumRecord, parameter: sp.Symbol, interval: Interval | None, valid: Formula
 ) -> Iterator[Gap]:
@@ -50,8 +70,7 @@ def unsearched(
         if record.feasible != FALSE:
             yield Gap(f"the model is not differentiable at {record.name}, which is not searched")
         return
-    ends = zip((">=", "<="), interval or (), strict=False)
-    known = all_of(system.hypotheses, *(relation(parameter, op, end) for op, end in ends))
+    known = _within(system, parameter, interval)
     if valid != TRUE and not any(follows(facts, valid) for facts in (known, record.feasible)):
         yield Gap(f"{record.name} may meet a corner of the model, which is not searched")
     sides = system.scheme.flow.rhs if system.scheme else system.rhs

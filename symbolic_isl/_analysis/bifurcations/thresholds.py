@@ -137,7 +137,24 @@ class Path:
 
         None if it is too large to multiply out.
         """
-        test = self.written(test)
+        found = self._factors(test)
+        return found and [part for part in found if part == 0 or self.moves(part)]
+
+    def still_parts(self, test: sp.Expr) -> list[sp.Expr]:
+        """Those in the other parameters alone. Where one vanishes, the test does all along."""
+        still = (part for part in self._factors(test) or () if not self.moves(part))
+        return [part for part in still if not (part.is_number or part.has(*self.roots))]
+
+    @cached_property
+    def _factored(self) -> dict[sp.Expr, list[sp.Expr] | None]:
+        return {}
+
+    def _factors(self, test: sp.Expr) -> list[sp.Expr] | None:
+        if test not in self._factored:
+            self._factored[test] = self._factorised(self.written(test))
+        return self._factored[test]
+
+    def _factorised(self, test: sp.Expr) -> list[sp.Expr] | None:
         if len(self.system.parameters) > 1 and expanded_terms(test) > _LARGEST_EXPANDED:
             return None
         ring = Ring([test, *self.where], first=self.roots)
@@ -149,7 +166,7 @@ class Path:
             return None
         positive = positive_symbols(self.system.hypotheses)
         found = (ring.expanded(part) for part in factors(numerator))
-        return [part for part in found if self.moves(part) and not is_positive(part, positive)]
+        return [part for part in found if not is_positive(part, positive)]
 
     def tractable(self, part: sp.Expr) -> bool:
         """Whether to solve for the parameter, or to leave the threshold as a condition."""

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import sympy as sp
 
@@ -20,11 +21,12 @@ from symbolic_isl._analysis.records import Branch
 from symbolic_isl._analysis.space import wording
 from symbolic_isl._analysis.space.bands import Dispersion
 from symbolic_isl._analysis.space.conditions import MOST_PATCHES
-from symbolic_isl._analysis.space.critical import Test, meetings, tests_of
+from symbolic_isl._analysis.space.critical import Test, at_infinity, meetings, tests_of
 from symbolic_isl._analysis.space.modes import TOP, Modes
 from symbolic_isl._analysis.space.thresholds import Change, NoThresholds, Thresholds
+from symbolic_isl._errors import InputError
 from symbolic_isl._logic.evaluate import truth
-from symbolic_isl._logic.formula import all_of, map_expressions
+from symbolic_isl._logic.formula import TRUE, all_of, map_expressions
 
 _NEAR = sp.Rational(1, 10**12)
 
@@ -37,7 +39,7 @@ def onsets_at_values(path: Path, modes: Modes, interval: Interval | None) -> Ite
         region = all_of(allowed(path, interval), record.branch.exists, record.feasible)
         thresholds = Thresholds(modes, path.parameter, region)
         try:
-            changes = list(thresholds.changes(patches))
+            changes = list(thresholds.changes(patches, ends=True))
         except NoThresholds:
             pass
         else:
@@ -113,32 +115,55 @@ def _by_solving(
     if not test.value.has(modes.variable):
         return
     value = None if mode is None else mode_value(mode, modes.patches or 1)
-    found, coverage = meetings(path, test, modes.variable, value)
-    if coverage.gaps:
-        yield Gap(f"more crossings of a mode of {path.record.name} could not be ruled out")
+    searches = [(meetings(path, test, modes.variable, value), False)]
+    if mode is None and path.moves(path.written((far := at_infinity(test, modes.variable)).value)):
+        searches.append((meetings(path, far, modes.variable, sp.S.One), True))
     wanted = all_of(allowed(path, interval), path.exists, path.feasible)
-    for meeting in found:
-        try:
-            c = meeting.put(modes.variable) if value is None else value
-            if not truth(map_expressions(wanted, meeting.put)) or compare(c, sp.S.Zero) <= 0:
+    for (found, coverage), infinite in searches:
+        if coverage.gaps:
+            yield Gap(f"more crossings of a mode of {path.record.name} could not be ruled out")
+        for meeting in found:
+            try:
+                c = None if infinite else meeting.put(modes.variable) if value is None else value
+                if truth(map_expressions(wanted, meeting.put)) is False:
+                    continue
+                if c is not None and sign(c) <= 0:
+                    continue
+                record = meeting.record(modes, c)
+            except ZeroDivisionError:
+                # The point is not real there, or the model is undefined.
                 continue
-            record = meeting.record(modes, c)
-        except ZeroDivisionError:
-            continue
-        below, above = (_stable_beside(record, side) for side in (-1, 1))
-        if below != above:
-            yield wording.onset(record, modes, test.value, mode, presentable(c), below)
+            below, above = (_stable_beside(path, record, k, interval) for k in (-1, 1))
+            if {below, above} == {True, False}:
+                shown = None if c is None else presentable(c)
+                yield wording.onset(record, modes, test.value, mode, shown, below)
 
 
-def _stable_beside(record: BifurcationRecord, side: int) -> bool:
+def _stable_beside(
+    path: Path, record: BifurcationRecord, side: int, interval: Interval | None
+) -> bool | None:
+    """None where the uniform mode decides, or beyond the range if the model makes no sense."""
+    dispersion = _beside(path, record, side)
+    if dispersion is None or dispersion.uniform != "stable":
+        return None
+    modes = dispersion.modes
+    if not truth(allowed(path, interval), modes.system.fixed) and truth(modes.well_posed) is False:
+        return None
+    return dispersion.on(modes.patches) == "stable"
+
+
+def _beside(path: Path, record: BifurcationRecord, side: int) -> Dispersion | None:
+    """None if the model is undefined there."""
     middle = sp.Rational(approximate(record.value, 30))
     value = middle + side * _NEAR * (abs(middle) or 1)
-    system = record.system.fix({record.parameter: value})
+    try:
+        system = replace(record.system, assume=TRUE).fix({record.parameter: value})
+    except InputError:
+        return None
     equations = Equations(system.steady, system.states)
     box = equations.isolate([float(approximate(c)) for c in record.point.values()])
     if box is None:
         raise Inseparable
-    pairs = enumerate(record.point.values())
+    pairs = enumerate(path.coordinates)
     point = tuple(c if c == 0 else Solution(equations, box, k) for k, c in pairs)
-    dispersion = Dispersion(Modes.at(system, Branch(point)))
-    return (dispersion.on(dispersion.modes.patches)) == "stable"
+    return Dispersion(Modes.at(system, Branch(point)))

@@ -9,6 +9,7 @@ from typing import Any
 import sympy as sp
 
 from symbolic_isl._algebra.constants import Inseparable
+from symbolic_isl._analysis.bifurcations.equalities import under_equalities
 from symbolic_isl._analysis.bifurcations.exact import named_branches
 from symbolic_isl._analysis.bifurcations.level_sets import on_level_sets
 from symbolic_isl._analysis.bifurcations.records import (
@@ -53,7 +54,9 @@ def space_bifurcations(
             yield record
         elif record.feasible != FALSE:
             branches.append(record)
-            yield from _along(record, parameter, interval)
+            special, gaps = under_equalities(record, parameter)
+            yield from gaps
+            yield from _along(special, parameter, interval) if special else ()
     if curves and interval is not None:
         yield from _curves(system, parameter, interval, branches)
 

@@ -19,6 +19,7 @@ from symbolic_isl._analysis.cases import evaluated
 from symbolic_isl._analysis.records import Branch, Factor
 from symbolic_isl._analysis.space.modes import Modes, flip_tests, pair_tests, stationary_tests
 from symbolic_isl._logic.abstraction import positive_symbols
+from symbolic_isl._logic.half_line import coefficients_in
 from symbolic_isl._model.system import System
 
 _LARGEST_TIDIED = 5000
@@ -69,10 +70,10 @@ class Meeting:
         positive = positive_symbols(self.path.system.hypotheses)
         return _neat(evaluated(self.path.written(expression), self.values, positive))
 
-    def record(self, modes: Modes, value: sp.Expr) -> BifurcationRecord:
-        """For the mode C = `value`."""
-        path, at = self.path, {modes.variable: value}
-        frequency = self.test.frequency(modes.disc)
+    def record(self, modes: Modes, value: sp.Expr | None) -> BifurcationRecord:
+        """For the mode C = `value`; None is an infinite wavenumber."""
+        path, at = self.path, {} if value is None else {modes.variable: value}
+        frequency = None if value is None else self.test.frequency(modes.disc)
 
         def there(expression: sp.Expr) -> sp.Expr:
             found = self.put(expression)
@@ -111,4 +112,12 @@ def meetings(
         others, sides = (*others, *value.free_symbols), (side.xreplace({c: value}),)
     square = System("ode", names, (*path.where, *sides), others, system.real)
     found, coverage = find_branches(replace(square, initial={**system.values, **system.initial}))
+    # Where every C solves it at one value of the parameter, the leading coefficient vanishes too.
+    if any(branch.coordinates[0].has(*branch.free) for branch in found):
+        coverage = replace(coverage, gaps=(*coverage.gaps, "a mode is critical along a branch"))
     return [Meeting(path, test, branch, names) for branch in found if not branch.free], coverage
+
+
+def at_infinity(test: Test, c: sp.Symbol) -> Test:
+    """Its leading coefficient, which vanishes where a band of a line comes in from infinity."""
+    return replace(test, value=coefficients_in(test.value, c)[-1])

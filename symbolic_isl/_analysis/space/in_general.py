@@ -127,7 +127,18 @@ class _Search:
             try:
                 yield from self._records(meeting, modes)
             except ZeroDivisionError:
-                continue
+                if self._is_defined(meeting):
+                    yield Gap(f"the formulas of a mode of {self.path.record.name} fail at an onset")
+
+    def _is_defined(self, meeting: Meeting) -> bool:
+        """Whether the point and its matrix are: if not, there is no such threshold."""
+        try:
+            for part in (*self.path.coordinates, *self.modes.matrix):
+                meeting.put(part)
+            map_expressions(self.path.exists, meeting.put)
+        except ZeroDivisionError:
+            return False
+        return True
 
     def _unsolved(self, test: Test, tangent: bool) -> Meeting:
         """The equations that define the threshold, as they stand."""

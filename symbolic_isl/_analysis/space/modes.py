@@ -21,6 +21,8 @@ from symbolic_isl._analysis.linearise import (
     on_level_set,
 )
 from symbolic_isl._analysis.records import Branch, Factor
+from symbolic_isl._logic.evaluate import defined
+from symbolic_isl._logic.formula import TRUE, Formula, all_of, relation
 from symbolic_isl._model.system import Space, System
 
 TOP = sp.Integer(4)
@@ -132,6 +134,12 @@ class Modes:
         """The matrix of C = 0. Only that mode can change a conserved total, and is kept from it."""
         return on_level_set(self.jacobian, self.system)[0]
 
+    @cached_property
+    def well_posed(self) -> Formula:
+        """The matrix is real, and nothing diffuses backwards."""
+        rates = diffusion_matrix(self.system).diagonal()
+        return all_of(defined(self.matrix), *(relation(rate, ">=") for rate in rates))
+
     @property
     def symbols(self) -> set[sp.Symbol]:
         return set(self.matrix.free_symbols) - {self.variable}
@@ -162,4 +170,6 @@ class Modes:
         return Modes(replace(self.system, space=still), self.jacobian)
 
     def fix(self, values: dict[sp.Symbol, sp.Expr]) -> Modes:
-        return Modes(self.system.fix(values), self.jacobian.xreplace(values))
+        """Whatever the model assumes: a value beyond a bound shows what happens on it."""
+        free = replace(self.system, assume=TRUE)
+        return Modes(free.fix(values), self.jacobian.xreplace(values))

@@ -16,6 +16,7 @@ import sympy as sp
 
 from symbolic_isl._algebra.calculus import domain
 from symbolic_isl._algebra.constants import (
+    Inseparable,
     between,
     enclosed_zeros,
     in_order,
@@ -31,7 +32,7 @@ from symbolic_isl._analysis.linearise import characteristic
 from symbolic_isl._analysis.records import Branch
 from symbolic_isl._analysis.space.bands import Dispersion
 from symbolic_isl._analysis.space.modes import TOP, Modes, oscillatory_tests, stationary_tests
-from symbolic_isl._logic.evaluate import truth
+from symbolic_isl._logic.evaluate import defined, truth
 from symbolic_isl._logic.formula import (
     TRUE,
     Formula,
@@ -40,6 +41,7 @@ from symbolic_isl._logic.formula import (
     any_of,
     atoms,
     conjuncts,
+    expressions,
     free_symbols,
     relation,
 )
@@ -108,12 +110,28 @@ class Thresholds:
             sample = between(low, high)
             yield _Stretch(low, high, sample, self._stable(sample, patches), modes.get(low))
 
-    def changes(self, patches: int | None) -> Iterator[Change]:
-        """In order, for a ring of that size. None is a line, or the limit of large rings."""
+    def changes(self, patches: int | None, ends: bool = False) -> Iterator[Change]:
+        """In order, for a ring of that size. None is a line, or the limit of large rings.
+
+        With `ends`, those too that lie on an end of the region, and show only beyond it.
+        """
         for below, above in pairwise(self._stretches(patches)):
+            if ends and self._is_end(below, above):
+                below, above = (self._continued(part, patches) for part in (below, above))
             if {below.stable, above.stable} == {True, False}:
                 beyond = above.sample if below.stable else below.sample
                 yield Change(above.low, bool(below.stable), beyond, above.mode)
+
+    def _is_end(self, below: _Stretch, above: _Stretch) -> bool:
+        outside = None in (below.stable, above.stable)
+        return outside and truth(self.region, {self.parameter: above.low}) is not False
+
+    def _continued(self, part: _Stretch, patches: int | None) -> _Stretch:
+        """A stretch outside the region with its verdict, if the model makes sense there."""
+        at = {self.parameter: part.sample}
+        if part.stable is not None or not truth(self.modes.well_posed, at):
+            return part
+        return part._replace(stable=self._is_stable(part.sample, patches))
 
     def stable(self, patches: int | None) -> Formula:
         """Equivalent to stability within the region."""
@@ -141,8 +159,12 @@ class Thresholds:
 
     def _stable(self, value: sp.Expr, patches: int | None) -> bool | None:
         """None outside the region."""
-        if not truth(self.region, {self.parameter: value}):
-            return None
+        inside = truth(self.region, {self.parameter: value})
+        if inside is None and truth(defined(expressions(self.region)), {self.parameter: value}):
+            raise Inseparable
+        return self._is_stable(value, patches) if inside else None
+
+    def _is_stable(self, value: sp.Expr, patches: int | None) -> bool:
         dispersion = self.dispersion(value)
         return dispersion.uniform == "stable" and dispersion.on(patches) == "stable"
 
@@ -150,12 +172,10 @@ class Thresholds:
     def _always(self) -> list[sp.Expr]:
         """The values that concern the uniform mode, or the point's being there at all."""
         uniform, disc = characteristic(self.modes.uniform), self.modes.disc
-        needs = (u for entry in self.modes.matrix for u, _ in domain(entry))
-        bounds = _differences(self.region)
+        bounds = _differences(all_of(self.region, self.modes.well_posed))
         tests = (
             *stationary_tests(uniform, disc),
             *oscillatory_tests(uniform, disc),
-            *needs,
             *bounds,
         )
         return [zero for test in tests for zero in self._zeros(test)]
