@@ -67,14 +67,14 @@ _GREEK = re.compile(
 @contextmanager
 def drawing(width: float = 6.0, height: float = 4.0) -> Iterator[Figure]:
     """A new figure, in inches. What is drawn within the block takes the shared style."""
-    from matplotlib.figure import Figure
+    from symbolic_isl._report.figures.shown import ShownFigure
 
-    with _styled():
-        yield Figure(figsize=(width, height), layout="constrained")
+    with styled():
+        yield ShownFigure(figsize=(width, height), layout="constrained")
 
 
 @contextmanager
-def _styled() -> Iterator[None]:
+def styled() -> Iterator[None]:
     import matplotlib
     from matplotlib.rcsetup import cycler
 
@@ -89,7 +89,7 @@ def _styled() -> Iterator[None]:
 def rendered(figure: Figure, kind: str) -> bytes:
     """The figure as the bytes of a "pdf", "svg" or "png" file."""
     buffer = io.BytesIO()
-    with _styled():
+    with styled():
         if figure.get_layout_engine() is not None:
             # Each pass of the layout moves things a little, so it is made once and then kept.
             figure.draw_without_rendering()
