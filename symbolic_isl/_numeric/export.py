@@ -64,7 +64,9 @@ def export(
         writers = {".py": lambda plan, _: python.module(plan), ".c": c.source, ".m": matlab.source}
         text = writers[suffix](plan, stem)
         notes = [] if suffix == ".py" else portable_notes(plan)
-    if suffix == ".m" and (name := matlab.function_name(stem)) != stem:
-        notes.append(f"MATLAB cannot call a file of this name: rename it to {name}.m.")
+    if suffix == ".m" and (name := f"{matlab.function_name(plan, stem)}.m") != Path(path).name:
+        notes.append(f"MATLAB cannot call a file of this name: rename it to {name}.")
+    if suffix == ".py" and (name := f"{python.module_name(stem)}.py") != Path(path).name:
+        notes.append(f"Python cannot safely import a file of this name: rename it to {name}.")
     write_whole(path, text)
     return replace(plan, notes=(*plan.notes, *notes))

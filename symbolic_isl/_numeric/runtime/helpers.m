@@ -40,10 +40,26 @@ end
 x = reshape(double(x), count, []);
 end
 
-%%%% real
-function x = if_real(x)
-x(imag(x) ~= 0) = NaN;
-x = real(x);
+%%%% within
+function x = within(x, low, high)
+% Outside a function's real domain the result must be NaN, and not a complex number.
+x(x < low | x > high) = NaN;
+end
+
+%%%% pow
+function out = real_power(a, b)
+% With one complex result in an array, .^ would compute all the others in complex numbers too.
+out = abs(a) .^ b;
+whole = b == round(b);
+odd = (a < 0 | 1 ./ a < 0) & whole & abs(rem(b, 2)) == 1;
+out(odd) = -out(odd);
+out(a < 0 & isfinite(a) & ~whole) = NaN;
+end
+
+%%%% mod
+function out = modulo(a, b)
+% The built-in mod gives a for b = 0, and 0 where a / b is merely near a whole number.
+out = a - b .* floor(a ./ b);
 end
 
 %%%% where

@@ -17,12 +17,16 @@ from symbolic_isl._numeric.targets.infix import Language, assignments
 from symbolic_isl._numeric.targets.naming import comment, distinct, identifier, preamble
 
 # Outside their real domain these give a complex number, where the other languages give NaN.
-_PARTIAL = ("sqrt", "log", "asin", "acos", "acosh", "atanh")
+_DOMAINS = {
+    "sqrt": "0, Inf", "log": "0, Inf", "asin": "-1, 1", "acos": "-1, 1", "acosh": "1, Inf",
+    "atanh": "-1, 1",
+}  # fmt: skip
 _MATLAB = Language(
     {"*": ".*", "/": "./", "=": "==", "!=": "~=", "and": "&", "or": "|"},
     {
-        **{name: f"if_real({name}({{}}))" for name in _PARTIAL},
-        "pow": "if_real(power({}, {}))",
+        **{name: f"{name}(within({{}}, {ends}))" for name, ends in _DOMAINS.items()},
+        "pow": "real_power({}, {})",
+        "mod": "modulo({}, {})",
         "min": "smaller({}, {})",
         "max": "larger({}, {})",
         "heaviside": "unit_step({}, {})",
@@ -32,18 +36,40 @@ _MATLAB = Language(
 )
 _KEYWORDS = (
     "break case catch classdef continue do else elseif end for function global if otherwise "
-    "parfor persistent return spmd switch try until while"
+    "parfor persistent return spmd switch try until while end_try_catch end_unwind_protect "
+    "endarguments endclassdef endenumeration endevents endfor endfunction endif endmethods "
+    "endparfor endproperties endspmd endswitch endwhile unwind_protect unwind_protect_cleanup"
+)
+# A comment, a string or a field, none of which can name a function; or else a name.
+_WORD = re.compile(r"%.*|(?<![\w)\]}'])'[^'\n]*'|\.\w+|\b([A-Za-z]\w*)")
+_BOUND = re.compile(
+    r"^function (?:(\w+) = )?\w+\((.*)\)|@\((.*?)\)|^ *(?:for )?(\w+) = ", re.MULTILINE
 )
 
 
-def function_name(stem: str) -> str:
-    """The stem, if a function can have that name."""
-    valid = re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,62}", stem) and stem not in _KEYWORDS.split()
-    return stem if valid else f"{identifier(stem)}_model"
+def function_name(plan: Plan, stem: str) -> str:
+    """The stem, if a function can have that name without hiding one that the file calls."""
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_]{0,62}", stem) or stem in _KEYWORDS.split():
+        return f"{identifier(stem)}_model"
+    code = _code(plan, "m")
+    bound = {name for found in _BOUND.findall(code) for name in re.findall(r"\w+", str(found))}
+    called = set(_WORD.findall(code)) - bound - _subfunctions(code)
+    return f"{stem}_model" if stem in called else stem
+
+
+def _subfunctions(code: str) -> set[str]:
+    return set(re.findall(r"\nfunction \w+ = (\w+)", code))
 
 
 def source(plan: Plan, stem: str) -> str:
-    name = function_name(stem)
+    name = function_name(plan, stem)
+    head, _, body = _code(plan, name).partition("\n")
+    if name in _subfunctions(body):
+        body = _WORD.sub(lambda word: f"{name}_local" if word[1] == name else word[0], body)
+    return f"{head}\n{body}"
+
+
+def _code(plan: Plan, name: str) -> str:
     usage = [
         f"m = {name}() gives a struct of names and function handles, as in "
         "ode23s(@(t, x) m.rhs(t, x), [0, 100], m.initial, "
@@ -67,7 +93,7 @@ def source(plan: Plan, stem: str) -> str:
     ]
     kernels = portable_kernels(plan)
     more = ["apply", *["each"] * bool(plan.judge or plan.implicit)]
-    more += ["real" for kernel in kernels if any(map(kernel.uses, (*_PARTIAL, "pow")))]
+    more += ["within" for kernel in kernels if any(map(kernel.uses, _DOMAINS))]
     blocks = [
         "\n".join([f"function m = {name}()", *head, "", *lines, "end"]),
         *map(_kernel, kernels),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import keyword
+import sys
 import textwrap
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
@@ -36,6 +37,12 @@ _RESERVED = {
     *("np", "t", "state", "delayed", "free", "guess", "out", "parameters", "type", "float"),
     *("PARAMETERS", "ArithmeticError"),
 }
+
+
+def module_name(stem: str) -> str:
+    """The stem, if a module can have that name without hiding one that NumPy or SciPy needs."""
+    taken = {*keyword.kwlist, *sys.stdlib_module_names, "numpy", "scipy"}
+    return stem if stem.isidentifier() and stem not in taken else f"{identifier(stem)}_model"
 
 
 def module(plan: Plan) -> str:
