@@ -2,6 +2,9 @@
 
 import csv
 import math
+import pickle
+import subprocess
+import sys
 from fractions import Fraction
 
 import mpmath as mp
@@ -210,3 +213,15 @@ def test_when_the_analysis_runs_out_newton_marks_the_equilibria():
     shown = portrait(run._record, ["x", "y"], (), 1e-3)
     found = {(tuple(np.round(point, 9)), verdict) for _, point, verdict in shown.equilibria}
     assert found == {((0, 0), "unstable"), ((1, 0), "unstable"), ((0.5, 0.5), "stable")}
+
+
+def test_a_blow_up_writes_nothing_to_standard_output(tmp_path):
+    """In a process of its own, since compiled code may hold its output until the end."""
+    script = "import symbolic_isl as i; i.Model(\"x' = x^2\", initial={'x': 1}).simulate(2)"
+    assert subprocess.check_output([sys.executable, "-c", script]) == b""
+
+
+def test_a_figure_shows_in_a_notebook_without_pyplot():
+    figure = Model("x' = -x", initial={"x": 1}).simulate(1).figure()
+    picture, _ = pickle.loads(pickle.dumps(figure))._repr_png_()
+    assert picture.startswith(b"\x89PNG")
