@@ -78,6 +78,8 @@ def _data(document: Document, notes: Sequence[str]) -> dict[str, Any]:
         "definitions": {name.name: text(value) for name, value in system.named.items()},
         "notes": list(notes),
     }
+    if system.history:
+        data["history"] = _numbers(system.history, system)
     if space := system.space:
         rates = {x.name: text(rate) for x, rate in zip(system.states, space.diffusion, strict=True)}
         shape = {"line": True} if space.ring is None else {"ring": text(space.ring)}
@@ -136,6 +138,7 @@ def _facts(document: Document, notes: Sequence[str]) -> Iterator[tuple[str, Sequ
     order = (*system.parameters, *document.auxiliary)
     yield "Values", [_pairs({name: system.values[name] for name in order if name in system.values})]
     yield "Initial", [_pairs({x: system.initial[x] for x in system.states if x in system.initial})]
+    yield "History", [_pairs(system.history)]
     points = document.points.items()
     yield "Points", [f"{name} = ({', '.join(map(text, p.coordinates))})" for name, p in points]
     yield "Claims", [c.name + (f" (faulty: {c.error})" if c.error else "") for c in document.claims]

@@ -28,6 +28,7 @@ def expand_ring(system: System) -> System:
         rhs=tuple(rhs),
         real=system.real - set(system.states) | {copy for x, copy in pairs if x in system.real},
         initial={copy: system.initial[x] for x, copy in pairs if x in system.initial},
+        history={copy: system.history[x] for x, copy in pairs if x in system.history},
         named={name: v for name, v in system.named.items() if not v.has(*system.states)},
         space=None,
         scheme=None,

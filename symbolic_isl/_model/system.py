@@ -14,6 +14,8 @@ from symbolic_isl._logic.formula import FALSE, TRUE, Formula, Relation, all_of, 
 from symbolic_isl._model.shifts import Delayed, Next, at_rest
 
 Kind = Literal["ode", "map", "delay"]
+CLOCK = sp.Symbol("t")
+"""The time in a history, unless the model has that name for something else."""
 
 
 @dataclass(frozen=True)
@@ -54,6 +56,8 @@ class System:
     assume: Formula = TRUE
     values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     initial: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    history: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    """States before time 0, in the parameters and `t`. The others rest at their initial values."""
     fixed: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
     """Former parameters, with the values that were substituted for them."""
     named: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
@@ -164,6 +168,7 @@ class System:
             assume=assume,
             values=put_all({name: v for name, v in self.values.items() if name not in values}),
             initial=put_all(self.initial),
+            history=put_all(self.history) if lags else {},
             fixed={**put_all(self.fixed), **values},
             named=put_all(self.named),
             space=space,

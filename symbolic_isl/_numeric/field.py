@@ -8,6 +8,7 @@ import sympy as sp
 
 from symbolic_isl._algebra.calculus import derivative
 from symbolic_isl._errors import InputError
+from symbolic_isl._logic.syntax import text
 from symbolic_isl._model.shifts import Delayed, Next, at_rest
 from symbolic_isl._model.system import System
 from symbolic_isl._numeric.kernel import Kernel
@@ -29,10 +30,16 @@ def field_plan(system: System, derivatives: bool = True) -> Plan:
         notes.append("On a line, rhs holds the reactions alone; `diffusion` gives the rest.")
     if system.kind == "delay":
         notes.append("rhs and jacobian take every delay as 0; delay_rhs is the model with delays.")
+    if system.history:
+        notes.append(f"Before time 0, {history_text(system)}.")
     functions = [*_delay_functions(whole), *_space_functions(system)]
     if whole.implicit:
         return Plan(system, whole, tuple(functions), _implicit(whole), notes=tuple(notes))
     return Plan(system, whole, (*_explicit(whole, derivatives), *functions), notes=tuple(notes))
+
+
+def history_text(system: System) -> str:
+    return ", ".join(f"{state} = {text(past)}" for state, past in system.history.items())
 
 
 def _ring(system: System) -> sp.Expr | None:

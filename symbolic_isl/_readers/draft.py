@@ -8,7 +8,11 @@ import sympy as sp
 
 from symbolic_isl._logic.formula import TRUE, Formula
 from symbolic_isl._model.build import build_system
-from symbolic_isl._model.system import Kind, Space, System
+from symbolic_isl._model.shifts import Delayed
+from symbolic_isl._model.system import CLOCK, Kind, Space, System
+
+TIME = sp.Dummy("t")
+"""The time in a format whose own names may include `t`, until `rename` has made room for it."""
 
 
 @dataclass
@@ -18,6 +22,7 @@ class Draft:
     named: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     values: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     initial: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    history: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     real: set[sp.Symbol] = field(default_factory=set)
     extra: set[sp.Symbol] = field(default_factory=set)
     """Parameters that the equations need not hold."""
@@ -38,14 +43,25 @@ class Draft:
         found = (part.free_symbols for part in parts if part is not None)
         return {*self.equations, *self.extra}.union(*found)
 
+    @property
+    def delayed(self) -> set[sp.Symbol]:
+        """The states whose past the equations use."""
+        return {shift.args[0] for side in self.equations.values() for shift in side.atoms(Delayed)}
+
+    def set_history(self, state: sp.Symbol, past: sp.Expr) -> None:
+        if past != self.initial.get(state):
+            self.history[state] = past
+
     def note_unused(self, parameters: set[sp.Symbol]) -> None:
         if parameters:
             names = ", ".join(sorted(map(str, parameters)))
             self.notes.append(f"These do not enter the equations, and are left out: {names}.")
 
     def rename(self, names: dict[sp.Symbol, sp.Symbol]) -> None:
-        for table in (self.equations, self.named, self.values, self.initial):
-            entries = [(names.get(key, key), value.xreplace(names)) for key, value in table.items()]
+        changes = {**names, TIME: CLOCK}
+        self.time = changes.get(self.time, self.time)
+        for table in (self.equations, self.named, self.values, self.initial, self.history):
+            entries = [(names.get(key, key), part.xreplace(changes)) for key, part in table.items()]
             table.clear()
             table.update(entries)
         self.real = {names.get(name, name) for name in self.real}
@@ -62,6 +78,7 @@ class Draft:
             assume=self.assume,
             values=self.values,
             initial=self.initial,
+            history=self.history,
             named=self.named,
             space=self.space,
             time=self.time,

@@ -20,7 +20,8 @@ FUNCTIONS: dict[str, Callable[..., sp.Expr]] = {
     "csch": lambda x: 1 / sp.sinh(x),
     "asinh": sp.asinh, "acosh": sp.acosh, "atanh": sp.atanh,
     "erf": sp.erf, "erfc": lambda x: 1 - sp.erf(x),
-    "abs": sp.Abs, "sign": sp.sign, "heaviside": sp.Heaviside,
+    "abs": lambda x: sp.Abs(x).replace(sp.re, lambda u: u).replace(sp.im, lambda _: sp.S.Zero),
+    "sign": sp.sign, "heaviside": sp.Heaviside,
     "floor": sp.floor, "ceil": sp.ceiling, "mod": sp.Mod, "min": sp.Min, "max": sp.Max,
     "piecewise": sp.Piecewise,
 }  # fmt: skip
@@ -58,6 +59,12 @@ def apply(name: str, arguments: Sequence[sp.Expr]) -> sp.Expr:
 
 def piecewise(pieces: Sequence[tuple[sp.Expr, sp.Basic]]) -> sp.Expr:
     try:
-        return sp.Piecewise(*pieces)
-    except (TypeError, ValueError, NotImplementedError):
+        return sp.Piecewise(*((value, settled(condition)) for value, condition in pieces))
+    except (TypeError, ValueError, NotImplementedError, ZeroDivisionError):
         raise InputError("a condition cannot be decided", "Compare real quantities.") from None
+
+
+def settled(condition: sp.Basic) -> sp.Basic:
+    """With each comparison that does not depend on any name replaced by its truth."""
+    fixed = (part for part in condition.atoms(sp.Rel) if (part.lhs - part.rhs).is_number)
+    return condition.xreplace({part: part.func(part.lhs - part.rhs, 0) for part in fixed})

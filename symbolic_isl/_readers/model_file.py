@@ -20,7 +20,7 @@ from symbolic_isl._logic.formula import (
 )
 from symbolic_isl._model.build import exact
 from symbolic_isl._model.document import Document
-from symbolic_isl._model.system import Space, System
+from symbolic_isl._model.system import CLOCK, Space, System
 from symbolic_isl._readers.alphabet import is_latex
 from symbolic_isl._readers.draft import Draft
 from symbolic_isl._readers.entries import Entry
@@ -33,7 +33,8 @@ from symbolic_isl._readers.source import blame
 FORMAT = 1
 KEYS = (
     "format", "title", "equations", "model", "system", "real", "assume", "parameters", "period",
-    "values", "initial", "definitions", "latex", "space", "discretize", "points", "claims",
+    "values", "initial", "history", "definitions", "latex", "space", "discretize", "points",
+    "claims",
 )  # fmt: skip
 Keys = Mapping[str, Entry]
 
@@ -51,7 +52,8 @@ def declared_names(keys: Keys) -> set[str]:
     """The names that the file shows to be whole names, wherever its equations have them."""
     listed = [*_items(keys, "real"), *_items(keys, "parameters")]
     names = {name_of(entry, str(entry.value)) for entry in listed}
-    valued = {key: entry for key, entry in _table(keys, "values").items() if key not in KEYS}
+    misplaced = set(KEYS) - {"history"}
+    valued = {key: entry for key, entry in _table(keys, "values").items() if key not in misplaced}
     return names | {name_of(entry, key) for key, entry in valued.items()}
 
 
@@ -169,6 +171,7 @@ def _with_settings(document: Document, keys: Keys) -> System:
         real=system.real | real,
         values=_values(system, _table(keys, "values"), parameters, scope),
         initial={**system.initial, **_initial(system, _table(keys, "initial"), scope)},
+        history={**system.history, **_history(system, _table(keys, "history"), scope)},
         latex={**system.latex, **latex},
     )
     if "assume" in keys:
@@ -250,6 +253,20 @@ def _initial(system: System, table: Keys, scope: Scope) -> dict[sp.Symbol, sp.Ex
             cause = f"the initial value of {state} is not constant"
             raise entry.error(cause, "It may use numbers and parameters.")
     return initial
+
+
+def _history(system: System, table: Keys, scope: Scope) -> dict[sp.Symbol, sp.Expr]:
+    history, scope = {}, Scope({CLOCK.name: CLOCK, **scope.symbols})
+    known = {*system.parameters, *{CLOCK} - set(system.states)}
+    for key, entry in table.items():
+        if system.kind != "delay":
+            raise entry.key_error("a model without delays has no history", "Use [initial].")
+        state = _symbol(entry, key, system.states, "a state")
+        history[state] = scalar(entry, scope)
+        if not history[state].free_symbols <= known:
+            cause = f"the history of {state} is not a function of the time alone"
+            raise entry.error(cause, "It may use t, numbers and parameters.")
+    return history
 
 
 def _symbol(entry: Entry, key: str, among: Iterable[sp.Symbol], what: str) -> sp.Symbol:

@@ -103,6 +103,8 @@ def _tables(document: Document) -> Iterator[str]:
     yield from _table("values", {name: _number(value) for name, value in values.items()})
     initial = {x: _number(system.initial[x]) for x in system.states if x in system.initial}
     yield from _table("initial", initial)
+    history = {x: _number(system.history[x]) for x in system.states if x in system.history}
+    yield from _table("history", history)
     shown = {*map(str, known), *map(str, system.named)}
     yield from _table("latex", {k: _string(v) for k, v in system.latex.items() if k in shown})
     if space := system.space:

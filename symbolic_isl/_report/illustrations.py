@@ -107,7 +107,8 @@ def _orbits(
     )
     ending = ", disturbed by up to 1% in each patch." if system.space else "."
     if system.kind == "delay":
-        ending = f", with a constant history{ending}"
+        past = "the model's" if system.history else "a constant"
+        ending = f", with {past} history{ending}"
     stopped = [step("{}", record.summary[0])] if record.orbits[0].stopped else []
     yield Illustration(
         (replace(source, words=source.words + ending), *stopped), time_series(record)

@@ -12,7 +12,7 @@ from symbolic_isl._algebra.calculus import domain
 from symbolic_isl._analysis.linearise import per_capita
 from symbolic_isl._logic.syntax import text
 from symbolic_isl._model.shifts import Delayed, Next
-from symbolic_isl._model.system import System
+from symbolic_isl._model.system import CLOCK, System
 from symbolic_isl._numeric.field import gradient, matrix_kernel
 from symbolic_isl._numeric.lowering import double, lower
 from symbolic_isl._numeric.memory import Program
@@ -46,6 +46,11 @@ class Dynamics:
         if not system.implicit:
             kernels.append(lower("rate", "", inputs, (len(system.states),), system.rhs))
             kernels.append(matrix_kernel("slope", "", inputs, gradient(system.rhs, system.states)))
+        if system.history:
+            past = [system.history.get(state, state) for state in system.states]
+            clock = sp.Dummy("t") if CLOCK in system.states else CLOCK
+            inputs = [("x", [clock, *system.states]), ("parameters", [])]
+            kernels.append(lower("history", "", inputs, (len(past),), past))
         self._module = Program.of(Plan(system, system, tuple(kernels))).module
 
     def function(self, name: str) -> Callable[..., Any]:
@@ -59,6 +64,14 @@ class Dynamics:
                 return kernel(*numbers)
 
         return call
+
+    def history(self, start: Any) -> Callable[[float], list[float]]:
+        """The state before time 0. Where the model gives none, it rests at the start."""
+        resting = start.tolist()
+        if not self.system.history:
+            return lambda _: resting
+        declared = self.function("history")
+        return lambda t: declared(t, *resting).tolist()
 
     def is_removable(self, guard: int, ends: Any, scale: Any) -> bool:
         """Whether the rates stay bounded where a divisor vanishes between two points.

@@ -28,10 +28,12 @@ _CORNER_ORDER = 4
 
 
 class _Past:
-    """The solution so far, as far back as the longest delay. Before time 0 it is constant."""
+    """The solution so far, as far back as the longest delay, and the history before time 0."""
 
-    def __init__(self, start: Any, lags: list[float]) -> None:
-        self.start, self.lags = start.tolist(), lags
+    def __init__(self, dynamics: Dynamics, start: Any) -> None:
+        self.start, self.lags = start.tolist(), dynamics.lags
+        self.history = dynamics.history(start)
+        self.since = 0.0
         self.ends: list[float] = []
         self.pieces: list[Any] = []
         self.last: tuple[float, list[float]] = (math.nan, [])
@@ -43,12 +45,18 @@ class _Past:
             stale = max(bisect_left(self.ends, end - max(self.lags)) - 1, 0)
             del self.ends[:stale], self.pieces[:stale]
 
+    def restart(self, t: float) -> None:
+        """The history may jump at 0. Where the solver starts tells which side a delay sees."""
+        self.since, self.last = t * (1 + 1e-11), (math.nan, [])
+
     def at(self, t: float) -> list[float]:
         if t != self.last[0]:
-            self.last = (t, [x for lag in self.lags for x in self._state(t - lag)])
+            self.last = (t, [x for lag in self.lags for x in self._state(t - lag, lag)])
         return self.last[1]
 
-    def _state(self, t: float) -> list[float]:
+    def _state(self, t: float, lag: float) -> list[float]:
+        if self.since < lag:
+            return self.history(min(t, 0.0))
         if t <= 0 or not self.ends:
             return self.start
         return self.pieces[min(bisect_left(self.ends, t), len(self.ends) - 1)](t).tolist()
@@ -62,7 +70,7 @@ class Run:
     ) -> None:
         self.dynamics, self.samples, self.tolerance = dynamics, samples, tolerance
         self.rate, self.slope, self.guards = map(dynamics.function, ("rate", "slope", "guards"))
-        self.past = _Past(start, dynamics.lags)
+        self.past = _Past(dynamics, start)
         scale = np.where(start != 0, np.abs(start), np.abs(start).max() or 1.0)
         # Where a state cannot pass through 0, only its relative error matters.
         self.noise = np.select(
@@ -126,6 +134,7 @@ class Run:
         if end - self.t <= 64 * math.ulp(end):
             self.t = end
             return None
+        self.past.restart(self.t)
         solver = LSODA(
             lambda t, x: self.rate(*self._numbers(t, x)),
             self.t,

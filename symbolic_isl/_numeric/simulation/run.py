@@ -15,7 +15,7 @@ import sympy as sp
 from symbolic_isl._budget.run import DEFAULT_TIMEOUT, listener
 from symbolic_isl._errors import InputError, suggestion
 from symbolic_isl._model.system import System
-from symbolic_isl._numeric.field import evolved, field_plan
+from symbolic_isl._numeric.field import evolved, field_plan, history_text
 from symbolic_isl._numeric.lowering import double
 from symbolic_isl._numeric.memory import Program
 from symbolic_isl._numeric.plan import resolved_values, with_values
@@ -122,7 +122,8 @@ def _point(system: System, whole: System, start: Start) -> Any:
 
 
 def _check_defined(dynamics: Dynamics, point: Any) -> None:
-    numbers = [0.0, *point.tolist() * (len(dynamics.lags) + 1)]
+    history = dynamics.history(point)
+    numbers = [0.0, *point.tolist(), *(x for lag in dynamics.lags for x in history(-lag))]
     failed = dynamics.violated(values := dynamics.function("guards")(*numbers))
     if failed.any():
         cause = f"{dynamics.shown(int(failed.argmax()))} = {values[failed.argmax()]:g}"
@@ -183,5 +184,8 @@ def _notes(system: System, whole: System, orbits: Sequence[Orbit]) -> Iterator[s
     patches = [orbit.states[:, 0].reshape(-1, len(system.states)) for orbit in orbits]
     if any(len(rows) > 1 and (rows == rows[0]).all() for rows in patches):
         yield "The ring starts uniform, and so stays uniform. To disturb it, add --perturb 0.01."
-    if system.kind == "delay":
+    if system.history:
+        others = len(system.history) < len(system.states)
+        yield f"Before time 0, {history_text(system)}{'; other states are constant' * others}."
+    elif system.kind == "delay":
         yield "Before time 0 the state is taken to be its initial value."

@@ -8,6 +8,7 @@ import sympy as sp
 
 from symbolic_isl._errors import InputError
 from symbolic_isl._model.shifts import Delayed, Next
+from symbolic_isl._model.system import CLOCK, System
 from symbolic_isl._numeric.kernel import Kernel
 from symbolic_isl._numeric.lowering import double, lower
 from symbolic_isl._numeric.plan import Plan, resolved_values
@@ -97,7 +98,7 @@ def _equations(
         if lag not in names:
             kernel = lower("lag", "", [("parameters", system.parameters)], (1,), [lag])
             inputs = [names[name] for name in system.parameters]
-            yield from _assigned(kernel, inputs, [f"!{spelt[lag]}="], f"{stem}d{number}_", "!")
+            yield from _assigned(kernel, inputs, [f"!{spelt[lag]}="], f"{stem}d{number}_{{}}", "!")
     # XPPAUT 6.11 solves to an absolute 0.001 whatever its options say, so unknowns are magnified.
     scale = f"{1e8 / max(abs(values.get(state) or 1) for state in system.states):.0e}"
     for number, shift in enumerate(shifts, 1):
@@ -112,7 +113,7 @@ def _equations(
     mark = "(t+1)" if system.kind == "map" else "'"
     lefts = [f"{names[state]}{mark}=" for state in system.states]
     inputs = [spelt[member] for member in (*members, *system.parameters)]
-    equations = list(_assigned(kernel, inputs, lefts, stem))
+    equations = list(_assigned(kernel, inputs, lefts, f"{stem}{{}}"))
     yield from equations
     # A next state that the equations use is an algebraic unknown, which XPPAUT solves for.
     for number, shift in enumerate(shifts if system.implicit else (), 1):
@@ -120,15 +121,29 @@ def _equations(
         side = equations[position - len(lefts)].removeprefix(lefts[position])
         yield f"0={stem}n{number}-{scale}*({side})"
         yield f"solv {stem}n{number}={scale}*{names[shift.args[0]]}"
-    if system.kind == "delay":
-        yield from (f"{names[x]}(0)={values[x]!r}" for x in system.states if x in values)
+    for number, state in enumerate(system.states if system.kind == "delay" else (), 1):
+        if state in system.history:
+            yield from _history(system, state, names, f"{stem}h{number}")
+        elif state in values:
+            yield f"{names[state]}(0)={values[state]!r}"
+
+
+def _history(
+    system: System, state: sp.Symbol, names: dict[sp.Symbol, str], stem: str
+) -> Iterator[str]:
+    """In functions of t, as XPPAUT takes only a short formula here, with no fixed quantity."""
+    groups = [("t", [sp.Dummy("t") if CLOCK in names else CLOCK]), ("p", system.parameters)]
+    kernel = lower("history", "", groups, (1,), [system.history[state]])
+    inputs = ["t", *(names[name] for name in system.parameters)]
+    yield from _assigned(kernel, inputs, [f"{stem}(t)="], f"{stem}_{{}}(t)")
+    yield f"{names[state]}(0)={stem}(t)"
 
 
 def _assigned(
-    kernel: Kernel, inputs: Sequence[str], lefts: Sequence[str], stem: str, mark: str = ""
+    kernel: Kernel, inputs: Sequence[str], lefts: Sequence[str], spare: str, mark: str = ""
 ) -> Iterator[str]:
     results = dict.fromkeys(range(len(lefts)), "0")
-    for target, value, _ in assignments(kernel, _XPP, inputs, lambda k: f"{stem}{k}"):
+    for target, value, _ in assignments(kernel, _XPP, inputs, spare.format):
         if isinstance(target, int):
             results[target] = value.replace(" ", "")
         else:

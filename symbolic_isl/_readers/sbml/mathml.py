@@ -13,8 +13,8 @@ import sympy as sp
 from symbolic_isl._errors import InputError
 from symbolic_isl._logic.formula import Relation, to_sympy
 from symbolic_isl._readers import functions, limits
+from symbolic_isl._readers.draft import TIME
 
-TIME = sp.Dummy("t")
 _AVOGADRO = "6.02214179e23"  # The value that SBML Level 3 fixes.
 
 _KINDS = {
@@ -32,7 +32,7 @@ _RECIPROCAL = {
 
 class Names(Protocol):
     def value(self, name: str) -> sp.Expr: ...
-    def rate(self, name: str) -> sp.Expr: ...
+    def rate_of(self, value: sp.Expr) -> sp.Expr: ...
     def earlier(self, value: sp.Expr, lag: sp.Expr) -> sp.Expr: ...
 
 
@@ -58,8 +58,6 @@ class Converter:
         if kind == "name":
             name = node.getName()
             return local[name] if name in local else self.names.value(name)
-        if kind == "rate_of":
-            return self.names.rate(node.getChild(0).getName())
         if node.isNumber():
             return _literal(node, kind)
         parts = [self._convert(child, local) for child in _operands(node, kind)]
@@ -83,7 +81,10 @@ class Converter:
         numbers = [_as_number(part) for part in parts]
         if group == "relational":
             links = pairwise(numbers)
-            return sp.And(*(to_sympy(Relation(a, _RELATIONS[word], b)) for a, b in links))
+            tests = (to_sympy(Relation(a, _RELATIONS[word], b)) for a, b in links)
+            return sp.And(*map(functions.settled, tests))
+        if kind == "rate_of":
+            return self.names.rate_of(*numbers)
         if kind == "delay":
             return self.names.earlier(*numbers)
         return _arithmetic(kind, node.getName() or kind, numbers)

@@ -11,7 +11,7 @@ import sympy as sp
 from symbolic_isl._errors import InputError, Place
 from symbolic_isl._model.build import MAX_STATES
 from symbolic_isl._readers import limits
-from symbolic_isl._readers.draft import Draft
+from symbolic_isl._readers.draft import TIME, Draft
 from symbolic_isl._readers.source import Source
 
 _PACKAGES = {
@@ -28,7 +28,6 @@ def read_sbml(source: Source, periodic: bool) -> Draft:
     except ImportError:
         remedy = "Install it with: pip install python-libsbml (it is the extra symbolic_isl[sbml])."
         raise InputError("reading SBML needs python-libsbml", remedy) from None
-    from symbolic_isl._readers.sbml.mathml import TIME
     from symbolic_isl._readers.sbml.network import Network
 
     # The text is decoded already, so its declaration of an encoding no longer holds.
@@ -50,8 +49,8 @@ def read_sbml(source: Source, periodic: bool) -> Draft:
             if side.has(TIME) and not periodic:
                 remedy = "Only autonomous models are analysed: set the forcing to a constant."
                 raise InputError(f"the equation of {state} depends on the time explicitly", remedy)
-        draft.equations[state] = side.xreplace({TIME: sp.Symbol("t")})
-    draft.time = sp.Symbol("t") if periodic else None
+        draft.equations[state] = side
+    draft.time = TIME if periodic else None
     _numbers(network, draft)
     if model.getNumConstraints():
         draft.notes.append("The file's constraints do not change the dynamics, and are not used.")
@@ -153,14 +152,18 @@ def _check_identifiers(model: Any, origin: str) -> None:
 def _numbers(network: Any, draft: Draft) -> None:
     """Values and signs. SBML declares no signs, so they follow the file's own numbers."""
     used = draft.symbols - {draft.time}
+    delayed, negative = draft.delayed, False
     for symbol in sorted(used, key=str):
         value = network.start(symbol.name)
         is_state = symbol in draft.equations
-        if value is not None:
-            (draft.initial if is_state else draft.values)[symbol] = value
+        if is_state:
+            _start(symbol, network, draft, used, symbol in delayed)
+            negative |= value is not None and bool(value.is_negative)
+        elif value is not None:
+            draft.values[symbol] = value
         if symbol.name in network.rate_rules or not (is_state or (value and value.is_positive)):
             draft.real.add(symbol)
-    if any(value.is_negative for value in draft.initial.values()):
+    if negative:
         draft.real |= set(draft.equations)
     for name in (*network.assigned, *network.starts):
         try:
@@ -176,3 +179,18 @@ def _numbers(network: Any, draft: Draft) -> None:
     idle = [name for name in network.species if sp.Symbol(name) in used - set(draft.equations)]
     if idle:
         draft.notes.append(f"These species do not change, and are parameters: {', '.join(idle)}.")
+    if converted := [name for name in idle if network.is_converted(network.species[name])]:
+        draft.notes.append(
+            f"The values of {', '.join(converted)} are converted with the file's own sizes, and "
+            "stay if a compartment is given another."
+        )
+
+
+def _start(
+    state: sp.Symbol, network: Any, draft: Draft, used: set[sp.Symbol], delayed: bool
+) -> None:
+    """They stay formulas in the model's parameters, and so follow a new value of one."""
+    if (initial := network.evaluated(network.initial(state.name), used)) is not None:
+        draft.initial[state] = initial
+    if delayed and (past := network.evaluated(network.past(state.name), used)) is not None:
+        draft.set_history(state, past)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from symbolic_isl._errors import InputError
 from symbolic_isl._model.build import MAX_STATES
@@ -23,6 +23,8 @@ class Line:
     offsets: Sequence[int]
     """Where in the file each character stands."""
     source: Source
+    is_member: bool = False
+    """It is written out from a line that has a range of its own, such as x[1..5]."""
 
     def __getitem__(self, part: slice) -> Line:
         return Line(self.text[part], self.offsets[part] or self.offsets[-1:], self.source)
@@ -45,7 +47,7 @@ def lines_of(source: Source) -> Iterator[Line]:
         elif line.text[0] == "%":
             continue
         elif _RANGE.search(line.text):
-            statements = _repeated(line, [line])
+            statements = [replace(each, is_member=True) for each in _repeated(line, [line])]
         else:
             is_fixed = all(index.isdecimal() for index in _INDEX.findall(line.text))
             statements = [_member(line, 0) if is_fixed else line]
@@ -67,7 +69,11 @@ def _joined(source: Source) -> Iterator[Line]:
         if not text and piece.lstrip().startswith(("#", '"')):
             continue
         # Within braces, # is the convolution of a Volterra equation.
-        piece = re.split(r"#(?![^{]*\})", piece)[0].rstrip()
+        piece, *remarks = re.split(r"#(?![^{]*\})", piece, maxsplit=1)
+        piece = piece.rstrip()
+        if (text + piece).lstrip()[:1] == "@" and re.search(r"(?i)[ ,]meth\w*=", "".join(remarks)):
+            cause = "XPP reads the method after this #, as a line of options has no comments"
+            raise source.error(match.start(), cause, "Move the comment to a line of its own.")
         continued = piece.endswith("\\")
         text += piece.removesuffix("\\")
         offsets += places[: len(piece) - continued]
@@ -94,7 +100,7 @@ def _member(line: Line, j: int) -> Line:
     text, offsets, done = "", list[int](), 0
     for match in _INDEX.finditer(line.text):
         index = _OFFSET.fullmatch("j" if ".." in match[1] else match[1].replace(" ", ""))
-        if index is None:
+        if index is None or re.match(r" +j", match[1]):
             remedy = "XPP computes only [j], [j+k], [j-k] and [j*k], for a whole number k."
             raise line.error(f"the index {match[0]} is not understood", remedy, match.start())
         k = int(index[2] or 0)

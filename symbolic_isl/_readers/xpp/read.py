@@ -9,12 +9,12 @@ import sympy as sp
 from symbolic_isl._errors import InputError
 from symbolic_isl._model.build import MAX_STATES
 from symbolic_isl._readers import limits
-from symbolic_isl._readers.draft import Draft
+from symbolic_isl._readers.draft import TIME, Draft
 from symbolic_isl._readers.source import Source
 from symbolic_isl._readers.tokens import Token
-from symbolic_isl._readers.xpp.formulas import TIME, Formulas
-from symbolic_isl._readers.xpp.lines import Line
-from symbolic_isl._readers.xpp.statements import NAME, NUMBER, Statements, statements_of
+from symbolic_isl._readers.xpp.formulas import Formulas
+from symbolic_isl._readers.xpp.starts import add_starts
+from symbolic_isl._readers.xpp.statements import NAME, Statements, statements_of
 
 
 def read_xpp(source: Source, periodic: bool) -> Draft:
@@ -22,7 +22,7 @@ def read_xpp(source: Source, periodic: bool) -> Draft:
     if len(file.laws) > MAX_STATES:
         raise limits.too_much(f"the model has {len(file.laws)} states", MAX_STATES, "Reduce it.")
     formulas = Formulas(source, file)
-    draft = Draft("map" if file.has_steps or file.is_discrete else "ode", notes=file.notes)
+    draft = Draft("map" if file.is_map else "ode", notes=file.notes)
     for key, line in file.laws.items():
         side = formulas.of(line)
         if side.has(TIME) and not periodic:
@@ -30,16 +30,13 @@ def read_xpp(source: Source, periodic: bool) -> Draft:
                 f"the equation of {file.spelling[key]} depends on the time t explicitly",
                 "Only autonomous models are analysed: set the forcing to a constant.",
             )
-        draft.equations[formulas.symbols[key]] = side.xreplace({TIME: sp.Symbol("t")})
-    draft.time = sp.Symbol("t") if periodic else None
+        draft.equations[formulas.symbols[key]] = side
+    draft.time = TIME if periodic else None
     used = draft.symbols
     values = {formulas.symbols[key]: value for key, value in file.values.items()}
     draft.values = {name: value for name, value in values.items() if name in used}
     draft.named = _named(file, formulas, used)
-    draft.initial = dict.fromkeys(draft.equations, sp.S.Zero)
-    for key, line in file.initial.items():
-        if key in file.laws:
-            draft.initial[formulas.symbols[key]] = _start(line, formulas, values, draft)
+    add_starts(formulas, draft)
     draft.real = used - {draft.time}
     draft.note_unused(set(values) - used)
     return draft
@@ -63,18 +60,3 @@ def _named(file: Statements, formulas: Formulas, used: set[sp.Symbol]) -> dict[s
         if re.fullmatch(NAME, name) and value.free_symbols <= used and name.lower() != "t":
             named[sp.Symbol(name)] = value
     return named
-
-
-def _start(
-    line: Line, formulas: Formulas, values: dict[sp.Symbol, sp.Expr], draft: Draft
-) -> sp.Expr:
-    """An initial value. A formula in t is the history of a delay equation, taken here at t = 0."""
-    text = line.text.strip().rstrip(";")
-    if re.fullmatch(rf"[-+]?{NUMBER}\.?", text):
-        return formulas.of(Line(re.sub(r"(?<=[.\d])\.$", "", text), line.offsets, line.source))
-    value = formulas.of(line)
-    if value.has(*draft.equations):
-        raise line.error("an initial value depends on a state", "Give a number.")
-    value = limits.substitute(value, {TIME: sp.S.Zero, **values})
-    draft.notes.append(f"The initial value {text} is read as {value}, its value at t = 0.")
-    return value

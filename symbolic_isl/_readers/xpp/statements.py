@@ -27,6 +27,7 @@ _REFUSED = {
     "e": "a call of compiled code (export)",
     "ve": "a vector (vector)",
 }
+_METHODS = "demragvbqsc582y"
 _LAW = re.compile(rf"(?:({NAME})'|d({NAME})/dt|({NAME})\(t\+1\))", re.IGNORECASE)
 
 
@@ -46,12 +47,22 @@ class Statements:
     quantities: dict[str, Quantity] = field(default_factory=dict)
     values: dict[str, sp.Expr] = field(default_factory=dict)
     initial: dict[str, Line] = field(default_factory=dict)
+    past: dict[str, Line] = field(default_factory=dict)
+    """What x(0)= gives, which `init` does not replace."""
+    computed: dict[str, Line] = field(default_factory=dict)
+    """What x[1..5](0)= gives: a formula for the start alone, which overrides the others."""
     outputs: dict[str, Line] = field(default_factory=dict)
     padded: list[tuple[str, Line]] = field(default_factory=list)
     """The arguments of functions that have a blank beside them."""
     has_steps: bool = False
     is_discrete: bool = False
+    keeps_past: bool = False
+    first_time: sp.Expr = sp.S.Zero
     notes: list[str] = field(default_factory=list)
+
+    @property
+    def is_map(self) -> bool:
+        return self.has_steps or self.is_discrete
 
     def declare(self, name: str, line: Line) -> str:
         key = name.lower()
@@ -92,12 +103,22 @@ def statements_of(source: Source) -> Statements:
 
 
 def _options(line: Line, found: Statements) -> None:
-    """Only the method matters: it makes x'=... a map when it is the discrete one."""
-    for match in re.finditer(r"\bmeth\w*( *= *)(\w)", line.text, re.IGNORECASE):
-        found.is_discrete = match[2].lower() == "d"
-        if found.is_discrete and match[1] != "=":
+    """The method makes x'=... a map when it is the discrete one. Two more concern the past."""
+    for match in re.finditer(r"\bmeth\w*( *= *)(\w+)", line.text, re.IGNORECASE):
+        letter = match[2][0].lower()
+        if match[1] != "=" and (letter == "d") != found.is_discrete:
             cause = "XPP ignores an option with blanks round its =, so this may be a map or a flow"
-            raise line.error(cause, "Write meth=disc for a map.", match.start())
+            raise line.error(cause, "Remove the blanks; meth=disc makes a map.", match.start())
+        if match[1] == "=" and letter not in _METHODS and not found.has_steps:
+            cause = f"XPP has no method '{match[2]}', and would iterate the equations as a map"
+            raise line.error(cause, "Write meth=rk4 for a flow, or meth=disc.", match.start())
+        found.is_discrete = letter == "d"
+    for match in re.finditer(rf"\b(t0|delay)\w*=([-+]?{NUMBER})", line.text, re.IGNORECASE):
+        value = _number(match[1], line[match.start(2) : match.end(2)])
+        if match[1].lower() == "t0":
+            found.first_time = value
+        else:
+            found.keeps_past = bool(value > 0)
 
 
 def _boundary(found: Statements) -> None:
@@ -162,8 +183,9 @@ def _assignment(line: Line, found: Statements) -> None:
         found.laws[found.declare(law[1] or law[2] or law[3], line)] = right
         found.has_steps |= bool(law[3])
     elif start := re.fullmatch(rf"({NAME})\(0\)", left):
-        found.initial[start[1].lower()] = right
-    elif call and call[2].lower() == "t":
+        for table in (found.computed,) if line.is_member else (found.initial, found.past):
+            table[start[1].lower()] = right
+    elif call and call[2].lower() == "t" and re.search(r"(?i)int *[{\[]", right.text):
         cause = f"{left}=... is a Volterra equation to XPP, which is not supported"
         raise line.error(cause, "Use constant delays in place of distributed ones, and no time.")
     elif call:
