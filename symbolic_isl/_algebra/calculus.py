@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import sympy as sp
 
-_SWITCHES = (sp.Abs, sp.sign, sp.Heaviside, sp.Min, sp.Max, sp.Piecewise)
+SWITCHES = (sp.Abs, sp.sign, sp.Heaviside, sp.Min, sp.Max, sp.Piecewise)
 _STAIRS = (sp.sign, sp.Heaviside, sp.floor, sp.ceiling)
 JUMPS = (*_STAIRS, sp.Mod, sp.atan2, sp.Piecewise)
 """Functions that need not be continuous."""
@@ -80,7 +80,7 @@ def kinks(expression: sp.Expr) -> Iterator[sp.Expr]:
 
 
 def is_switch(node: sp.Basic) -> bool:
-    return isinstance(node, _SWITCHES)
+    return isinstance(node, SWITCHES)
 
 
 def pieces(node: sp.Expr) -> list[tuple[sp.Expr, sp.Basic]]:
@@ -121,7 +121,8 @@ def domain(expression: sp.Expr) -> Iterator[tuple[sp.Expr, str]]:
             if not node.exp.is_Rational:
                 # The base may be 0 only under a positive exponent.
                 yield node.base, ">="
-                yield sp.Max(node.base, node.exp, evaluate=False), ">"
+                if not (node.base.is_Rational and node.base > 0):
+                    yield sp.Max(node.base, node.exp, evaluate=False), ">"
             elif not node.exp.is_Integer:
                 yield node.base, ">" if node.exp < 0 else ">="
             elif node.exp < 0:

@@ -10,8 +10,9 @@ from typing import Any
 import flint
 import sympy as sp
 
+from symbolic_isl._algebra.logarithms import over_primes
 from symbolic_isl._algebra.polynomials import Polynomial, Ratio, coefficients, rational, variables
-from symbolic_isl._algebra.ring import Ring
+from symbolic_isl._algebra.ring import Ring, is_radical
 from symbolic_isl._algebra.roots import Ball, Root, as_float
 
 precision = flint.ctx.workprec
@@ -133,20 +134,28 @@ def _sign_near_zero(expression: sp.Expr) -> int | None:
     zeros = {p: sp.S.Zero for p in expression.atoms(sp.Pow) if _is_root_of_zero(p)}
     if zeros:
         return sign_of(expression.xreplace(zeros))
+    if (split := over_primes(expression)) != expression:
+        return sign_of(split)
     gap = sp.Dummy()
     ring = Ring([expression], first=[gap])
     try:
         ratio = ring.ratio(expression)
     except ZeroDivisionError:
         return None
-    with precision(512):
-        if not all(enclose(kernel).is_finite() for kernel in ring.kernels):
-            return None
+    if not all(map(_is_finite, ring.kernels)):
+        return None
     divisors = [p.base for p in expression.atoms(sp.Pow) if p.exp.is_Rational and p.exp < 0]
     if not all(map(sign_of, divisors)):
         return None
     above, below = (_polynomial_sign(ring, part) for part in (ratio.numerator, ratio.denominator))
     return None if above is None or not below else above * below
+
+
+def _is_finite(kernel: sp.Expr) -> bool:
+    with precision(512):
+        if enclose(kernel).is_finite():
+            return True
+    return bool(is_radical(kernel) and sign_of(kernel.base) == 1)
 
 
 def _is_root_of_zero(power: sp.Pow) -> bool:
@@ -164,7 +173,7 @@ def _polynomial_sign(ring: Ring, polynomial: Polynomial) -> int | None:
     while gap is not None or bits <= _MOST_BITS:
         with precision(bits):
             ball = enclose(expression)
-            if (side := ball_sign(ball)) is not None or not ball.is_finite():
+            if (side := ball_sign(ball)) is not None:
                 return side
             if gap is None and bits == 256:
                 gap = _least_size(ring, polynomial)

@@ -11,19 +11,21 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from fractions import Fraction
-from math import inf, nextafter
+from math import inf, isinf, nextafter
 from random import Random
 
 import sympy as sp
 
-from symbolic_isl._algebra.enclosure import sign_of
+from symbolic_isl._algebra.enclosure import enclose, evaluator, precision, sign_of
 from symbolic_isl._algebra.newton import Box, Equations, Solution
 from symbolic_isl._algebra.spans import EVERYTHING, Nowhere, Span, span
+from symbolic_isl._algebra.tails import Tails
 
 _STARTS = 150
 _MOST_BOXES = 6000
 _MOST_SOLUTIONS = 50
 _MOST_EXCLUDED_UNKNOWNS = 3
+_HIGHEST_POWER = 10**4
 
 
 def real_solutions(
@@ -52,6 +54,7 @@ class _Search:
         self.solutions: list[tuple[sp.Expr, ...]] = []
         self.boxes: list[Box] = []
         self.singular: list[Sequence[float]] = []
+        self.tails = Tails(equations.unknowns[0])
         # The generated code sees only dummies, and so none of the user's names.
         dummies = {unknown: sp.Dummy() for unknown in equations.unknowns}
         both = (sp.Tuple(*equations.sides), sp.Matrix(equations.jacobian))
@@ -97,6 +100,12 @@ class _Search:
         if any(abs(p - x) > min(r / 2, 1e-3) for p, x, r in zip(point, guess, room, strict=True)):
             return None
         values = dict(zip(self.equations.unknowns, point, strict=True))
+        # SymPy would work out 2^x exactly, however large x is, so balls have the first word.
+        with precision(128):
+            value = evaluator({unknown: enclose(x) for unknown, x in values.items()})
+            powers = (p for side in self.equations.sides for p in side.atoms(sp.Pow))
+            if any(not abs(value(power.exp)) < _HIGHEST_POWER for power in powers):
+                return None
         solves = all(sign_of(side.xreplace(values)) == 0 for side in self.equations.sides)
         return point if solves else None
 
@@ -132,9 +141,12 @@ class _Search:
         box = dict(zip(self.equations.unknowns, cell, strict=True))
         try:
             bounds = (span(side, box, constants) for side in self.equations.sides)
-            return any(low > 0 or high < 0 for low, high in bounds)
+            if any(low > 0 or high < 0 for low, high in bounds):
+                return True
         except Nowhere:
             return True
+        half_line = len(cell) == 1 and sum(map(isinf, cell[0])) == 1
+        return half_line and self.tails.sign(self.equations.sides[0], cell[0]) != 0
 
 
 def _cut(side: Span) -> float:

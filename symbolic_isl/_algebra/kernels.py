@@ -6,7 +6,8 @@ from collections.abc import Collection
 
 import sympy as sp
 
-from symbolic_isl._algebra.ring import Ring, is_radical, tidy
+from symbolic_isl._algebra.ring import Ring, as_powers, is_radical, tidy
+from symbolic_isl._algebra.substitution import rebuilt
 
 
 def is_positive(expression: sp.Expr, positive: Collection[sp.Expr]) -> bool:
@@ -22,6 +23,20 @@ def is_positive(expression: sp.Expr, positive: Collection[sp.Expr]) -> bool:
     return isinstance(expression, sp.exp | sp.cosh)
 
 
+def may_divide_by_zero(node: sp.Expr, positive: Collection[sp.Expr]) -> bool:
+    """A ring writes x^(n - 1) as x^n / x, which is right only where x is not 0."""
+    symbolic = node.is_Pow and not node.exp.is_Rational and not is_positive(node.base, positive)
+    return bool(symbolic and any(power < 0 for _, power in as_powers(node) or ()))
+
+
+def hides_divisor(node: sp.Expr, positive: Collection[sp.Expr]) -> bool:
+    """Whether the power may divide by zero, or a part of it, as x^-n is one of x^(1 - n)."""
+    if not node.is_Pow:
+        return False
+    parts = (part for part, _ in as_powers(node) or () if part.is_Pow and part.base == node.base)
+    return may_divide_by_zero(node, positive) or any(hides_divisor(p, positive) for p in parts)
+
+
 def canonical(expression: sp.Expr, positive: Collection[sp.Expr], split: bool = True) -> sp.Expr:
     """The same value wherever the expression is real, with the insides of its kernels tidied.
 
@@ -29,6 +44,10 @@ def canonical(expression: sp.Expr, positive: Collection[sp.Expr], split: bool = 
     makes more of them.
     """
     known: dict[sp.Expr, sp.Expr] = {}
+
+    def tidied(part: sp.Expr) -> sp.Expr:
+        harmed = any(hides_divisor(power, positive) for power in part.atoms(sp.Pow))
+        return part if harmed else tidy(part)
 
     def visit(node: sp.Expr) -> sp.Expr:
         if not node.args or isinstance(node, sp.Piecewise):
@@ -38,7 +57,7 @@ def canonical(expression: sp.Expr, positive: Collection[sp.Expr], split: bool = 
             if node.is_Add or node.is_Mul or (node.is_Pow and parts[1].is_Integer):
                 known[node] = node if parts == node.args else node.func(*parts)
             else:
-                known[node] = _kernel(node, [tidy(part) for part in parts], positive, split)
+                known[node] = _kernel(node, [tidied(part) for part in parts], positive, split)
         return known[node]
 
     return visit(expression)
@@ -55,7 +74,7 @@ def _kernel(
         return sp.exp(sp.expand_mul(parts[0]))
     if isinstance(node, sp.Abs) and is_positive(parts[0], positive):
         return parts[0]
-    return node.func(*parts)
+    return rebuilt(node, parts)
 
 
 def _exponent(value: sp.Expr) -> sp.Expr:

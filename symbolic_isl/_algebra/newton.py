@@ -81,6 +81,11 @@ class Solution(Root):
 
     __slots__ = ()
 
+    def _hashable_content(self) -> tuple[str]:
+        # Constants in the equations print to 15 digits only, so the hash tells close ones apart.
+        self._key = self._key or f"{self.data!r}{hash(self.data)}"
+        return (self._key,)
+
     def ball(self) -> Ball:
         equations, box, index = self.data
         return _refined(equations, box, flint.ctx.prec)[index]

@@ -2,27 +2,37 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import sympy as sp
 
 from symbolic_isl._algebra.calculus import domain
-from symbolic_isl._algebra.enclosure import approximate, sign_of
-from symbolic_isl._algebra.ring import Ring, size, tidy, vanishes
+from symbolic_isl._algebra.enclosure import sign_of
+from symbolic_isl._algebra.ring import size, tidy, vanishes
+from symbolic_isl._algebra.substitution import put
 from symbolic_isl._analysis.cases import Case, Notes, evaluated
+from symbolic_isl._analysis.distinct import in_order, inseparable
 from symbolic_isl._analysis.locating import located
+from symbolic_isl._analysis.provisos import (
+    can_hold,
+    equalities,
+    may_be_zero,
+    may_tie,
+    tie,
+    whole_exponents,
+)
 from symbolic_isl._analysis.rational import with_radicals
 from symbolic_isl._analysis.records import Branch
+from symbolic_isl._analysis.seams import up_to_seams
 from symbolic_isl._analysis.transcendental import solve_case
 from symbolic_isl._logic.abstraction import positive_symbols
-from symbolic_isl._logic.evaluate import exact_sign, real_valued, settle, truth
+from symbolic_isl._logic.evaluate import real_valued, settle
 from symbolic_isl._logic.formula import (
     FALSE,
     TRUE,
     Formula,
     all_of,
-    any_of,
     expressions,
     negation,
     relation,
@@ -31,6 +41,7 @@ from symbolic_isl._logic.simplify import follows, nonzero_factors
 from symbolic_isl._model.system import System
 
 _LARGEST_TIDIED = 400
+_RULED_OUT = "no parameter values were found that satisfy both the assumptions and the provisos"
 
 
 @dataclass(frozen=True)
@@ -53,39 +64,6 @@ def find_branches(system: System, radicals: bool = True) -> tuple[list[Branch], 
     ), coverage
 
 
-def in_order(branches: list[Branch], states: Sequence[sp.Symbol]) -> list[Branch]:
-    """Each once, those with the most zeros first, and none that lies within a family."""
-
-    def key(branch: Branch) -> tuple[int, list[bool]]:
-        present = [coordinate != 0 for coordinate in branch.coordinates]
-        return (sum(present), present)
-
-    merged: dict[object, Branch] = {}
-    for branch in branches:
-        # The same point may come out of several cases, as on both sides of a switch.
-        earlier = merged.setdefault(_identity(branch), branch)
-        merged[_identity(branch)] = replace(earlier, exists=any_of(earlier.exists, branch.exists))
-    families = [branch for branch in merged.values() if branch.free and not branch.where]
-    apart = (b for b in merged.values() if not any(_within(b, f, states) for f in families))
-    return sorted(apart, key=key)
-
-
-def _within(branch: Branch, family: Branch, states: Sequence[sp.Symbol]) -> bool:
-    if len(branch.free) >= len(family.free) or not set(family.free) <= set(states):
-        return False
-    point = dict(zip(states, branch.coordinates, strict=True))
-    try:
-        gaps = [
-            evaluated(value, point, frozenset()) - point[x]
-            for x, value in zip(states, family.coordinates, strict=True)
-        ]
-        return (
-            all(map(vanishes, gaps)) and not family.provisos and bool(truth(family.exists, point))
-        )
-    except ZeroDivisionError:
-        return False
-
-
 def search_branches(system: System, radicals: bool = True) -> Iterator[Branch | Coverage]:
     """Each branch as it is found, and at the end their coverage."""
     if system.scheme:
@@ -93,12 +71,58 @@ def search_branches(system: System, radicals: bool = True) -> Iterator[Branch | 
 
         yield from scheme_branches(system, radicals)
         return
+    if not may_tie(system):
+        yield from _generic(system, system.steady, radicals)
+        return
+    # An equality is put into the equations only if the provisos cannot hold beside it.
+    steady, used = system.steady, dict[sp.Expr, sp.Expr]()
+    while True:
+        *found, coverage = _generic(system, steady, radicals)
+        assert isinstance(coverage, Coverage)
+        own = (proviso for branch in found for proviso in branch.provisos)
+        needs = (need for side in steady for need in domain(side))
+        divisors = (u for u, op in needs if op == "!=" and not u.has(*system.states))
+        provisos = list(dict.fromkeys((*coverage.provisos, *own, *divisors)))
+        unchecked = coverage.unlisted and not all(
+            vanishes(side.xreplace(used)) for side in equalities(system)
+        )
+        if not unchecked and can_hold(provisos, system.hypotheses):
+            break
+        forced = tie(system, provisos, used)
+        changed = _tied(system, steady, forced)
+        if changed is None:
+            coverage = replace(coverage, gaps=(*coverage.gaps, _RULED_OUT))
+            break
+        steady, used = changed, {**{k: v.xreplace(forced) for k, v in used.items()}, **forced}
+    yield from found
+    yield coverage
+
+
+def _tied(
+    system: System, sides: tuple[sp.Expr, ...], forced: Mapping[sp.Expr, sp.Expr]
+) -> tuple[sp.Expr, ...] | None:
+    """The equations with the forced values put in, if that changes them and keeps their domain."""
+    try:
+        changed = tuple(put(side, forced) for side in sides)
+        for side in changed:
+            tidy(evaluated(side, {}, frozenset()))
+    except ZeroDivisionError:
+        return None
+    widened = len(whole_exponents(system, changed)) < len(whole_exponents(system, sides))
+    return None if changed == sides or widened else changed
+
+
+def _generic(
+    system: System, sides: Sequence[sp.Expr], radicals: bool
+) -> Iterator[Branch | Coverage]:
+    """`search_branches` for these steady-state equations, with the parameters taken as generic."""
     notes = Notes(positive_symbols(system.hypotheses))
-    steady = tuple(evaluated(side, {}, notes.positive) for side in system.steady)
-    needs = dict.fromkeys(need for side in system.steady for need in domain(side))
+    steady = tuple(evaluated(side, {}, notes.positive) for side in sides)
+    needs = dict.fromkeys(need for side in sides for need in domain(side))
     divisors = tuple(u for u, op in needs if op != ">=" and u.has(*system.states))
     numeric = not any(side.free_symbols - set(system.states) for side in steady)
     gaps: list[str] = []
+    found = []
     for case in solve_case(Case(steady, system.states, nonzero=divisors), notes):
         for shown in with_radicals(case, notes) if radicals or numeric else [case]:
             for final in located(shown, system, notes, gaps) if numeric else [shown]:
@@ -109,30 +133,16 @@ def search_branches(system: System, radicals: bool = True) -> Iterator[Branch | 
                     gaps.append(
                         "some equilibria solve transcendental equations with no closed form"
                     )
+                found.append(branch)
                 yield branch
-    provisos = nonzero_factors(notes.provisos, system.hypotheses)
-    if any(map(_may_be_zero, dict.fromkeys(notes.provisos))):
+    whole = whole_exponents(system, sides)
+    provisos = nonzero_factors([*notes.provisos, *whole], system.hypotheses)
+    if any(map(may_be_zero, dict.fromkeys(notes.provisos))):
         gaps.append("a divisor may vanish identically, through a relation between its functions")
+    if inseparable(found):
+        gaps.append("two equilibria agree to every digit tried, and are listed as one")
     kept = tuple(proviso for proviso in provisos if not proviso.is_number)
     yield Coverage(kept, tuple(dict.fromkeys(gaps)), notes.unlisted)
-
-
-def _identity(branch: Branch) -> object:
-    if all(coordinate.is_number for coordinate in branch.coordinates):
-        return tuple(approximate(coordinate, 60) for coordinate in branch.coordinates)
-    return (branch.coordinates, branch.where)
-
-
-def _may_be_zero(expression: sp.Expr) -> bool:
-    """The elimination takes kernels as independent, which sqrt(2) or sin and cos are not."""
-    if not Ring([expression]).kernels:
-        return bool(expression == 0)
-    symbols = sorted(expression.free_symbols, key=str)
-    samples = (
-        {symbol: sp.Rational(3 + (k * step) % 23, 7 + step) for k, symbol in enumerate(symbols, 1)}
-        for step in range(1, 9)
-    )
-    return not any(exact_sign(expression, sample) for sample in samples)
 
 
 def _branch(
@@ -149,7 +159,7 @@ def _branch(
     if any(value.has(sp.zoo, sp.nan, sp.I) for value in point.values()):
         return None
     try:
-        conditions = [case.conditions, *(holds(u, op) for u, op in needs if u.has(*system.states))]
+        conditions = [holds(u, op) for u, op in needs if u.has(*system.states)]
         if not solved:
             conditions += [relation(guard, "!=") for guard in case.nonzero]
         if any(guard.is_number and sign_of(guard) == 0 for guard in case.nonzero):
@@ -162,7 +172,8 @@ def _branch(
             divisors.append(u)
         else:
             conditions.append(relation(u, op))
-    exists = settle(all_of(real_valued(expressions(case.conditions)), *conditions))
+    real = real_valued(expressions(case.conditions))
+    exists = settle(all_of(real, case.conditions, *conditions))
     if exists == FALSE or (
         case.conditions != TRUE and follows(system.hypotheses, negation(case.conditions))
     ):
@@ -176,6 +187,9 @@ def _branch(
         if solved
         else tuple(u for u in unknowns if any(e.has(u) for e in case.equations))
     )
+    if len(roots) == len(unknowns) and exists != TRUE:
+        reach = up_to_seams(case, point, system.steady, system.hypotheses)
+        exists = settle(all_of(real, reach, *conditions))
     branch = Branch(tuple(point.values()), roots, case.equations, exists=exists, solved=solved)
     return replace(
         branch,

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 import sympy as sp
 
 from symbolic_isl._algebra.kernels import canonical
+from symbolic_isl._algebra.substitution import put, without_hidden_logarithms
 from symbolic_isl._logic.formula import TRUE, Formula, map_expressions
 
 
@@ -31,6 +32,8 @@ class Case:
     conditions: Formula = TRUE
     roots: tuple[sp.Symbol, ...] = ()
     """Set once the equations are triangular: the kth defines the kth of these unknowns."""
+    pieces: Formula = TRUE
+    """Those of the conditions that only keep cases apart, such as the pieces of a switch."""
 
     def put(self, values: Mapping[sp.Symbol, sp.Expr], positive: frozenset[sp.Symbol]) -> Case:
         """The case with these unknowns replaced; ZeroDivisionError if that is undefined."""
@@ -45,6 +48,7 @@ class Case:
             values={**{name: at(value) for name, value in self.values.items()}, **values},
             nonzero=tuple(map(at, self.nonzero)),
             conditions=map_expressions(self.conditions, at),
+            pieces=map_expressions(self.pieces, at),
         )
 
 
@@ -55,13 +59,10 @@ def evaluated(
     real: bool = True,
 ) -> sp.Expr:
     """The expression at the values, with 0^n as 0. Raises ZeroDivisionError if it is undefined."""
-    try:
-        result = expression.xreplace(values)
-    except (TypeError, ValueError):
-        # SymPy refuses to compare undefined arguments of min, max and piecewise.
-        raise ZeroDivisionError from None
+    result = put(expression, values)
     vanishing = {power: sp.S.Zero for power in result.atoms(sp.Pow) if power.base == 0}
     result = canonical(result.xreplace(vanishing), positive, split=False)
+    result = without_hidden_logarithms(result)
     if result.has(sp.zoo, sp.nan, sp.oo, -sp.oo) or (real and result.has(sp.I)):
         raise ZeroDivisionError
     return result

@@ -9,8 +9,9 @@ from mpmath import nstr
 
 from symbolic_isl._analysis import spectrum, statements
 from symbolic_isl._analysis.bifurcations.absence import no_oscillation
-from symbolic_isl._analysis.branches import Coverage, find_branches, in_order, search_branches
+from symbolic_isl._analysis.branches import Coverage, find_branches, search_branches
 from symbolic_isl._analysis.conservation import conserved_totals
+from symbolic_isl._analysis.distinct import in_order
 from symbolic_isl._analysis.feasibility import feasible, plain_feasibility
 from symbolic_isl._analysis.naming import names
 from symbolic_isl._analysis.records import AnalysisRecord, Branch, EquilibriumRecord

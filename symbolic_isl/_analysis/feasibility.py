@@ -2,20 +2,27 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
+import sympy as sp
+
+from symbolic_isl._algebra.calculus import domain
 from symbolic_isl._analysis.records import Branch
-from symbolic_isl._logic.evaluate import real_valued, settle
+from symbolic_isl._logic.evaluate import settle
 from symbolic_isl._logic.formula import (
     FALSE,
     TRUE,
     Formula,
     Relation,
     all_of,
+    any_of,
     conjuncts,
+    disjuncts,
     expressions,
     relation,
 )
 from symbolic_isl._logic.radicals import without_radicals
-from symbolic_isl._logic.simplify import simplified
+from symbolic_isl._logic.simplify import follows, simplified
 from symbolic_isl._model.system import System
 
 
@@ -36,17 +43,45 @@ def on_branch(system: System, branch: Branch) -> Formula:
 
 
 def plain_feasibility(system: System, branch: Branch) -> Formula:
-    condition, facts = feasible(system, branch), on_branch(system, branch)
-    # Simplifying takes a formula to be defined, so being real is settled first, and stated first.
-    certain = (part for part in conjuncts(condition) if isinstance(part, Relation))
-    real = settle(real_valued([*branch.coordinates, *expressions(all_of(*certain))]))
+    return _plain(feasible(system, branch), on_branch(system, branch), branch)
+
+
+def _plain(condition: Formula, facts: Formula, branch: Branch, outermost: bool = True) -> Formula:
+    """Simplifying takes a formula to be defined, so that is settled first, and stated first.
+
+    One alternative may be defined where another is not, so each is then taken on its own.
+    """
+    certain = [part for part in conjuncts(condition) if isinstance(part, Relation)]
+    sides = [*(branch.coordinates if outermost else ()), *expressions(all_of(*certain))]
     stated: Formula = TRUE
-    for part in conjuncts(real):
+    for part in conjuncts(_needs(sides, branch)):
         stated = all_of(stated, simplified(part, all_of(facts, stated)))
     if stated == FALSE:
         return FALSE
-    condition = simplified(condition, all_of(facts, stated))
-    plain = without_radicals(condition, all_of(facts, stated))
-    if plain is None:
-        return all_of(stated, condition)
-    return simplified(all_of(stated, plain), facts) if stated != TRUE else plain
+    known = all_of(facts, stated)
+    parts, apart = [], []
+    for part in conjuncts(condition):
+        if part not in certain and not is_defined(part, known, branch):
+            part = any_of(*(_plain(p, known, branch, False) for p in disjuncts(part)))
+            if not is_defined(part, known, branch):
+                apart.append(part)
+                continue
+        parts.append(part)
+    condition = simplified(all_of(*parts), known)
+    plain = without_radicals(condition, known)
+    whole = all_of(stated, condition if plain is None else plain)
+    if plain is not None and stated != TRUE and is_defined(whole, facts, branch):
+        whole = simplified(whole, facts)
+    return all_of(whole, *apart)
+
+
+def is_defined(formula: Formula, facts: Formula, branch: Branch) -> bool:
+    """Whether all of the formula is shown to be defined and real wherever the facts hold."""
+    return all(follows(facts, part) for part in conjuncts(_needs(expressions(formula), branch)))
+
+
+def _needs(sides: Iterable[sp.Expr], branch: Branch) -> Formula:
+    """Inner ones first. A root at which a denominator vanishes is no point of the branch."""
+    needs = dict.fromkeys(need for side in sides for need in domain(side))
+    kept = ((u, op) for u, op in needs if op != "!=" or not u.has(*branch.unknowns))
+    return settle(all_of(*(relation(u, op) for u, op in kept)))

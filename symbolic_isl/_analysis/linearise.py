@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -14,12 +14,13 @@ from symbolic_isl._algebra.matrices import blocks, characteristic_factors, solve
 from symbolic_isl._algebra.polynomials import pseudo_remainder
 from symbolic_isl._algebra.ring import Ring, expanded_terms, size, tidy
 from symbolic_isl._algebra.roots import Root
+from symbolic_isl._algebra.substitution import put
 from symbolic_isl._analysis.cases import evaluated
 from symbolic_isl._analysis.conservation import conserved_weights
 from symbolic_isl._analysis.records import Branch, Factor, Linearisation
 from symbolic_isl._logic.abstraction import positive_symbols
 from symbolic_isl._logic.evaluate import settle
-from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, conjuncts, relation
+from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, any_of, conjuncts, relation
 from symbolic_isl._logic.steps import Definition
 from symbolic_isl._model.shifts import Next, at_rest
 from symbolic_isl._model.system import System
@@ -86,13 +87,47 @@ def differentiable(system: System, branch: Branch) -> Formula:
     point = dict(zip(system.states, branch.coordinates, strict=True))
     sides = [at_rest(side) for side in system.rhs]
     corners = (kink for side in sides for kink in kinks(side) if kink.has(*system.states))
-    conditions = [relation(kink.xreplace(point), "!=") for kink in corners]
+    conditions = [relation(kink, "!=") for kink in _at(corners, point)]
     for power in sorted(set().union(*(side.atoms(sp.Pow) for side in sides)), key=str):
         if not power.exp.is_Integer and power.base.has(*system.states):
-            base = power.base.xreplace(point)
+            base = next(_at([power.base], point), sp.S.One)
             if size(base) < _LARGEST_SUBSTITUTED and tidy(base) == 0:
                 conditions.append(relation(power.exp, ">", sp.S.One))
     return settle(all_of(*conditions))
+
+
+def _at(parts: Iterable[sp.Expr], point: dict[sp.Symbol, sp.Expr]) -> Iterator[sp.Expr]:
+    """Those that are undefined there lie in a piece that is not taken, and are left out."""
+    for part in parts:
+        with suppress(ZeroDivisionError):
+            if not (value := put(part, point)).has(sp.zoo, sp.nan, sp.I):
+                yield value
+
+
+def _is_damped(power: sp.Expr, held: Sequence[sp.Symbol], sides: Sequence[sp.Expr]) -> bool:
+    """Whether it is a power of c*x that occurs only times x, as in x*(1 - (x/K)^n)."""
+    state, *others = held
+    terms = (term for side in sides for term in sp.Add.make_args(side) if term.has(power))
+    proportional = not others and not (power.base / state).has(state)
+    return proportional and all(per_capita(term, state) is not None for term in terms)
+
+
+def finite_slopes(system: System, branch: Branch) -> list[Formula]:
+    """That no root or power has an infinite slope at the point, as it may at isolated values."""
+    point = dict(zip(system.states, branch.coordinates, strict=True))
+    positive = positive_symbols(system.hypotheses)
+    sides = [at_rest(side) for side in system.rhs]
+    conditions = []
+    for power in sorted(set().union(*(side.atoms(sp.Pow) for side in sides)), key=str):
+        held = [state for state in system.states if power.base.has(state)]
+        if not power.exp.is_Integer and held and not _is_damped(power, held, sides):
+            with suppress(ZeroDivisionError):
+                base, exponent = (evaluated(part, point, positive) for part in power.args)
+                if size(base) >= _LARGEST_SUBSTITUTED or tidy(base) != 0:
+                    conditions.append(
+                        settle(any_of(relation(base, "!="), relation(exponent, ">=", sp.S.One)))
+                    )
+    return conditions
 
 
 def to_first_order(system: System, branch: Branch) -> System:

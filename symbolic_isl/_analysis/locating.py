@@ -13,6 +13,8 @@ from symbolic_isl._algebra.newton import Equations
 from symbolic_isl._algebra.ring import Ring
 from symbolic_isl._analysis.cases import Case, Notes
 from symbolic_isl._budget.worker import progress
+from symbolic_isl._logic.evaluate import real_valued, settle
+from symbolic_isl._logic.formula import FALSE
 from symbolic_isl._model.system import System
 
 
@@ -57,6 +59,8 @@ def _algebraic_points(case: Case) -> list[dict[sp.Symbol, sp.Expr]] | None:
 
 
 def _real_roots(polynomial: sp.Expr, unknown: sp.Symbol) -> list[sp.Expr] | None:
+    if settle(real_valued([polynomial])) == FALSE:
+        return []
     ring = Ring([polynomial], first=[unknown])
     norm = ring.ratio(polynomial).numerator
     for kernel in reversed(ring.kernels):
@@ -69,4 +73,5 @@ def _real_roots(polynomial: sp.Expr, unknown: sp.Symbol) -> list[sp.Expr] | None
     candidates = map(as_expression, AlgebraicPoint().candidates([norm], 0))
     if not ring.kernels:
         return list(candidates)
-    return [value for value in candidates if sign_of(polynomial.xreplace({unknown: value})) == 0]
+    signs = {value: sign_of(polynomial.xreplace({unknown: value})) for value in candidates}
+    return None if None in signs.values() else [value for value in signs if signs[value] == 0]

@@ -11,10 +11,11 @@ from symbolic_isl._algebra.kernels import is_positive
 from symbolic_isl._algebra.ring import expanded_terms, size, tidy
 from symbolic_isl._algebra.roots import Root
 from symbolic_isl._analysis import criteria, reasoning, spectrum
-from symbolic_isl._analysis.feasibility import on_branch
+from symbolic_isl._analysis.feasibility import is_defined, on_branch
 from symbolic_isl._analysis.linearise import (
     NotDifferentiable,
     differentiable,
+    finite_slopes,
     jacobian_at,
     linearise,
     on_level_set,
@@ -22,7 +23,16 @@ from symbolic_isl._analysis.linearise import (
 )
 from symbolic_isl._analysis.records import EquilibriumRecord, Factor, Linearisation, Stability
 from symbolic_isl._logic.abstraction import positive_symbols
-from symbolic_isl._logic.formula import FALSE, TRUE, Formula, Relation, all_of, any_of, relation
+from symbolic_isl._logic.formula import (
+    FALSE,
+    TRUE,
+    Formula,
+    Relation,
+    all_of,
+    any_of,
+    conjuncts,
+    relation,
+)
 from symbolic_isl._logic.radicals import without_radicals
 from symbolic_isl._logic.simplify import follows, justification, simplified
 from symbolic_isl._logic.steps import Definition, Step, step
@@ -66,13 +76,23 @@ def _rounded(record: EquilibriumRecord) -> Linearisation:
     return Linearisation(jacobian, variable, spectrum.rounded_factors(matrix), neutral)
 
 
+def _feasibility(record: EquilibriumRecord) -> Formula:
+    """As a fact, which is taken to be defined: so without alternatives that may not be."""
+    if record.feasible == FALSE:
+        return TRUE
+    parts = conjuncts(record.feasible)
+    certain = [part for part in parts if isinstance(part, Relation)]
+    known = all_of(on_branch(record.system, record.branch), *certain)
+    return all_of(*(p for p in parts if p in certain or is_defined(p, known, record.branch)))
+
+
 def facts_at(record: EquilibriumRecord) -> Formula:
     """What is known where the point is feasible, in the names of its linearisation."""
     system, linearisation = record.system, record.linearisation
     assert linearisation is not None
     known = [on_branch(system, record.branch), linearisation.valid]
     if not linearisation.relations:
-        return all_of(*known, record.feasible)
+        return all_of(*known, FALSE if record.feasible == FALSE else _feasibility(record))
     names = {definition.value: definition.name for definition in linearisation.definitions}
     pairs = ((state, names.get(value, value)) for state, value in record.point.items())
     signs = [relation(value, ">=") for state, value in pairs if state not in system.real]
@@ -214,12 +234,11 @@ def judged(record: EquilibriumRecord) -> tuple[EquilibriumRecord, list[Step]]:
     stable, verdict, names, steps = plain_stability(
         linearisation.factors, linearisation.variable, system, facts
     )
-    valid = simplified(
-        linearisation.valid,
-        all_of(
-            on_branch(system, record.branch), record.feasible if record.feasible != FALSE else TRUE
-        ),
-    )
+    known = all_of(on_branch(system, record.branch), _feasibility(record))
+    valid = simplified(linearisation.valid, known)
+    if record.feasible != FALSE:
+        for part in finite_slopes(system, record.branch):
+            valid = all_of(valid, simplified(part, all_of(known, valid)))
     notes = record.notes
     if valid != TRUE:
         verdict = None

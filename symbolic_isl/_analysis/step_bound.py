@@ -152,5 +152,7 @@ def _reach(direction: Ball, order: int) -> Ball:
     for j, first in enumerate(terms):
         for k, second in enumerate(terms):
             square[j + k] += (first * second.conjugate()).real
-    roots = (z.real for z in root_balls(square[:0:-1]) if z.imag.contains(0) and z.real > 0)
-    return reduce(Ball.min, roots, Ball(8))
+    real = [z.real for z in root_balls(square[:0:-1]) if z.imag.contains(0)]
+    if not all(root > 0 or root < 0 for root in real):
+        return Ball.nan()
+    return reduce(Ball.min, (root for root in real if root > 0), Ball(8))

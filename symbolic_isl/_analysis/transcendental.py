@@ -6,31 +6,52 @@ Every step is an equivalence, so what cannot be reduced is handed on whole, as a
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
-from symbolic_isl._algebra.calculus import derivative, is_switch, nodes, pieces
-from symbolic_isl._algebra.kernels import canonical, is_positive
-from symbolic_isl._algebra.polynomials import definite_sign, factors, grouped
+from symbolic_isl._algebra.calculus import derivative, domain, is_switch, nodes, pieces
+from symbolic_isl._algebra.kernels import canonical, hides_divisor, is_positive
+from symbolic_isl._algebra.polynomials import definite_sign, factors
 from symbolic_isl._algebra.ring import Ring, size, tidy, vanishes
+from symbolic_isl._algebra.substitution import put
 from symbolic_isl._analysis.cases import Case, Notes
+from symbolic_isl._analysis.inversion import INVERSES, inverted, two_terms
 from symbolic_isl._analysis.rational import is_algebraic, solve_rational
 from symbolic_isl._logic.evaluate import defined, settle
-from symbolic_isl._logic.formula import FALSE, Formula, Relation, all_of, from_sympy, relation
-
-_INVERSES = {
-    sp.log: sp.exp,
-    sp.tanh: sp.atanh,
-    sp.sinh: sp.asinh,
-    sp.atanh: sp.tanh,
-    sp.asinh: sp.sinh,
-}
+from symbolic_isl._logic.formula import (
+    FALSE,
+    Formula,
+    Relation,
+    all_of,
+    conjuncts,
+    from_sympy,
+    relation,
+)
 
 
 def solve_case(case: Case, notes: Notes) -> Iterator[Case]:
     """Cases that together hold every solution. One with equations but no `roots` is unsolved."""
+    for found in _reduced(case, notes):
+        # The piece of sign or heaviside at the seam itself is chosen by one more equation.
+        ties = [
+            part
+            for part in conjuncts(found.conditions)
+            if isinstance(part, Relation)
+            and part.op == "="
+            and part.difference.has(*found.unknowns)
+        ]
+        if not ties or len(found.equations) >= len(found.unknowns):
+            yield found
+            continue
+        equations = (*found.equations, *(part.difference for part in ties))
+        rest = all_of(*(part for part in conjuncts(found.conditions) if part not in ties))
+        yield from solve_case(replace(found, equations=equations, conditions=rest, roots=()), notes)
+
+
+def _reduced(case: Case, notes: Notes) -> Iterator[Case]:
     try:
         if settle(case.conditions) == FALSE or any(map(vanishes, case.nonzero)):
             return
@@ -41,10 +62,17 @@ def solve_case(case: Case, notes: Notes) -> Iterator[Case]:
     if all(map(is_algebraic, kernels)):
         yield from solve_rational(case, notes)
         return
-    for rule in (_by_switch, _by_factors, _by_linear, _by_zero_base, _by_inverse):
+    for rule in (
+        _by_switch,
+        _by_hidden_divisor,
+        _by_factors,
+        _by_linear,
+        _by_zero_base,
+        _by_inverse,
+    ):
         if (smaller := rule(case, notes)) is not None:
             for each in smaller:
-                yield from solve_case(each, notes)
+                yield from _reduced(each, notes)
             return
     yield case
 
@@ -63,17 +91,48 @@ def _replaced(case: Case, old: sp.Expr, new: sp.Expr, condition: Formula) -> Cas
 
 def _by_switch(case: Case, _: Notes) -> list[Case] | None:
     found = (node for e in case.equations for node in nodes(e) if is_switch(node))
-    switch = next((node for node in found if node.has(*case.unknowns)), None)
-    if switch is None:
+    switches = [node for node in found if node.has(*case.unknowns)]
+    if not switches:
         return None
-    return [
-        replace(
-            case,
-            equations=tuple(equation.xreplace({switch: value}) for equation in case.equations),
-            conditions=all_of(case.conditions, from_sympy(when), defined([value])),
-        )
-        for value, when in pieces(switch)
-    ]
+    switch = switches[0]
+    if any(True for node in nodes(switch) if isinstance(node, sp.Expr) for _ in domain(node)):
+        # Within a piece that is not taken, it need not be defined.
+        around = (s for s in reversed(switches) if isinstance(s, sp.Piecewise) and s.has(switch))
+        switch = next(around, switch)
+    cases = []
+    for value, when in pieces(switch):
+        with suppress(ZeroDivisionError):
+            equations = tuple(put(equation, {switch: value}) for equation in case.equations)
+            conditions = all_of(case.conditions, from_sympy(when), defined([value]))
+            chosen = all_of(case.pieces, from_sympy(when))
+            cases.append(replace(case, equations=equations, conditions=conditions, pieces=chosen))
+    return cases
+
+
+def _by_hidden_divisor(case: Case, notes: Notes) -> list[Case] | None:
+    """The other rules read x^(n - 1) as x^n / x, so x = 0 is taken first."""
+    for power in (node for equation in case.equations for node in nodes(equation)):
+        hides = hides_divisor(power, notes.positive) and power.base.has(*case.unknowns)
+        if hides and not _guarded(power.base, case, notes):
+            return _at_zero_and_apart(case, power.base, notes)
+    return None
+
+
+def _guarded(base: sp.Expr, case: Case, notes: Notes) -> bool:
+    parts = (part for part in sp.Mul.make_args(base) if not is_positive(part, notes.positive))
+    return base in case.nonzero or all(part in case.nonzero for part in parts)
+
+
+def _at_zero_and_apart(case: Case, base: sp.Expr, notes: Notes) -> list[Case]:
+    apart = replace(case, nonzero=(*case.nonzero, base))
+    if base in case.unknowns:
+        return [*_put(case, base, sp.S.Zero, notes), apart]
+    found = (node for equation in case.equations for node in nodes(equation) if node.is_Pow)
+    powers = [power for power in found if power.base == base and not power.exp.is_Integer]
+    zeros = dict.fromkeys(powers, sp.S.Zero)
+    equations = (*(equation.xreplace(zeros) for equation in case.equations), base)
+    conditions = all_of(case.conditions, *(relation(power.exp, ">") for power in powers))
+    return [replace(case, equations=equations, conditions=conditions), apart]
 
 
 def _never_zero(expression: sp.Expr, case: Case, notes: Notes) -> bool:
@@ -102,7 +161,7 @@ def _one_signed(polynomial: sp.Expr, case: Case, notes: Notes) -> bool:
             ranges[kernel] = w
         else:
             continue
-        may_vanish = kernel.is_Pow and not is_positive(kernel.base, {*positive, *case.nonzero})
+        may_vanish = kernel.is_Pow and not _guarded(kernel.base, case, notes)
         (weakly if may_vanish else positive).add(w)
     ring = Ring([mapped := polynomial.xreplace(ranges)])
     numerator = ring.ratio(mapped).numerator
@@ -129,8 +188,8 @@ def _live_factors(equation: sp.Expr, case: Case, notes: Notes) -> tuple[list[sp.
 
 def _vanishing_with(factor: sp.Expr) -> sp.Expr:
     """A simpler expression with the same zeros, if the factor is a lone kernel."""
-    if factor.func in _INVERSES:
-        return factor.args[0] - _INVERSES[factor.func](0)
+    if factor.func in INVERSES:
+        return factor.args[0] - INVERSES[factor.func](0)
     return factor.base if factor.is_Pow else factor
 
 
@@ -168,8 +227,7 @@ def _by_zero_base(case: Case, notes: Notes) -> list[Case] | None:
     """x = 0 is often a solution that x^n hides from factoring."""
     for kernel in Ring(case.equations).kernels:
         if kernel.is_Pow and kernel.base in case.unknowns and kernel.base not in case.nonzero:
-            apart = replace(case, nonzero=(*case.nonzero, kernel.base))
-            return [*_put(case, kernel.base, sp.S.Zero, notes), apart]
+            return _at_zero_and_apart(case, kernel.base, notes)
     return None
 
 
@@ -177,62 +235,21 @@ def _by_inverse(case: Case, notes: Notes) -> list[Case] | None:
     for equation in case.equations:
         (factor,), _ = _live_factors(equation, case, notes)
         for unknown in case.unknowns:
-            terms = _two_terms(factor, unknown)
+            terms = two_terms(factor, unknown)
             if terms is None:
                 continue
             powers, above, below = terms
-            inverted = _inverted(powers, value := tidy(-below / above), case)
-            if inverted is None:
+            found = inverted(powers, value := tidy(-below / above), case, notes.positive)
+            if found is None:
                 continue
-            inner, target, condition = inverted
             # With other unknowns in the value, only a linear argument is sure to be progress.
-            if value.has(*case.unknowns) and derivative(inner, unknown).has(*case.unknowns):
+            if value.has(*case.unknowns) and derivative(found.inner, unknown).has(*case.unknowns):
                 continue
             if _never_zero(above, case, notes):
-                return [
-                    _replaced(
-                        case,
-                        equation,
-                        inner - canonical(target, notes.positive, split=False),
-                        condition,
-                    )
-                ]
+                if found.condition == FALSE:
+                    return []
+                notes.provisos += found.provisos
+                target = canonical(found.target, notes.positive, split=False)
+                solved = _replaced(case, equation, found.inner - target, found.condition)
+                return [replace(solved, pieces=all_of(case.pieces, found.off_zero))]
     return None
-
-
-def _two_terms(
-    polynomial: sp.Expr, unknown: sp.Symbol
-) -> tuple[dict[sp.Expr, int], sp.Expr, sp.Expr] | None:
-    """(m, a, b) if the polynomial is a monomial times a*m + b, with only m holding the unknown."""
-    ring = Ring([polynomial])
-    held = [k for k, generator in enumerate(ring.generators) if generator.has(unknown)]
-    groups = grouped(ring.ratio(polynomial).numerator, held)
-    if len(groups) != 2:
-        return None
-    (high, above), (low, below) = sorted(groups.items(), key=lambda item: item[0], reverse=True)
-    quotient = {
-        ring.generators[k]: h - w for k, h, w in zip(held, high, low, strict=True) if h != w
-    }
-    return quotient, ring.expanded(above), ring.expanded(below)
-
-
-def _inverted(
-    powers: dict[sp.Expr, int], value: sp.Expr, case: Case
-) -> tuple[sp.Expr, sp.Expr, Formula] | None:
-    """(u, w, c): the product of the powers equals the value exactly if c holds and u = w."""
-    (kernel, power), *others = powers.items()
-    if not others and power == 1 and kernel.func in _INVERSES:
-        bounded = relation(value**2, "<", sp.S.One) if isinstance(kernel, sp.tanh) else all_of()
-        return kernel.args[0], _INVERSES[kernel.func](value), bounded
-    bases = {part.as_base_exp()[0] for part in powers}
-    if len(bases) > 1 or all(part.is_Symbol for part in powers):
-        return None
-    base = bases.pop()
-    exponent = tidy(sp.Add(*(part.as_base_exp()[1] * k for part, k in powers.items())))
-    if not base.has(*case.unknowns) and (base is sp.E or base.is_Rational):
-        return exponent, sp.log(value) / sp.log(base), relation(value, ">")
-    if (not kernel.is_Pow and not others) or exponent.has(*case.unknowns):
-        return None
-    if base not in case.nonzero and (others or value.has(*case.unknowns) or value == 0):
-        return None
-    return base, value ** (1 / exponent), all_of(relation(value, ">"), Relation(exponent, "!="))

@@ -13,7 +13,7 @@ import sympy as sp
 
 from symbolic_isl._algebra.calculus import is_switch, pieces
 from symbolic_isl._algebra.enclosure import enclose, precision
-from symbolic_isl._algebra.kernels import canonical, is_positive, split_logarithm
+from symbolic_isl._algebra.kernels import canonical, may_divide_by_zero, split_logarithm
 from symbolic_isl._algebra.polynomials import to_number
 from symbolic_isl._algebra.ring import as_powers, is_radical
 from symbolic_isl._algebra.roots import RealRoot
@@ -96,7 +96,8 @@ class Abstraction:
         if node.is_Add or node.is_Mul:
             parts = tuple(map(self._visit, node.args))
             return node if parts == node.args else node.func(*parts)
-        if (powers := as_powers(node)) is not None and not self._may_divide_by_zero(node):
+        powers = as_powers(node)
+        if powers is not None and not may_divide_by_zero(node, self.positive):
             return sp.Mul(*(self._visit(base) ** power for base, power in powers))
         if node in (sp.zoo, sp.nan):
             raise ZeroDivisionError
@@ -116,13 +117,6 @@ class Abstraction:
             self.opaque.add(named)
         return named
 
-    def _may_divide_by_zero(self, node: sp.Expr) -> bool:
-        """x^(n - 1) is x^n / x only where x is not 0."""
-        symbolic = (
-            node.is_Pow and not node.exp.is_Rational and not is_positive(node.base, self.positive)
-        )
-        return bool(symbolic and any(power < 0 for _, power in as_powers(node) or ()))
-
     def _not_real(self, node: sp.Expr) -> Formula:
         needs = defined([node]) if node in self._in_pieces else real_valued([node])
         return negation(self._formula(needs))
@@ -130,7 +124,7 @@ class Abstraction:
     def _facts_of(self, node: sp.Expr, v: sp.Symbol) -> Iterator[Formula]:
         if node.is_number and (bounds := _bounds(node)):
             yield all_of(Relation(v, ">", bounds[0]), Relation(v, "<", bounds[1]))
-        if self._may_divide_by_zero(node):
+        if may_divide_by_zero(node, self.positive):
             powers = [(self._visit(base), power) for base, power in as_powers(node) or ()]
             above, below = (
                 sp.Mul(*(b ** abs(k) for b, k in powers if k * side > 0)) for side in (1, -1)

@@ -9,6 +9,7 @@ import sympy as sp
 from symbolic_isl._algebra.calculus import domain
 from symbolic_isl._algebra.enclosure import sign_of
 from symbolic_isl._algebra.kernels import canonical
+from symbolic_isl._algebra.substitution import put, without_hidden_logarithms
 from symbolic_isl._logic.formula import (
     COMPARE,
     FALSE,
@@ -79,9 +80,10 @@ def settle(formula: Formula, values: Mapping[sp.Expr, sp.Expr] | None = None) ->
 
 def exact_sign(expression: sp.Expr, values: Mapping[sp.Expr, sp.Expr]) -> int | None:
     try:
-        constant = expression.xreplace(values)
+        constant = put(expression, values)
         side = sign_of(constant)
-        return sign_of(canonical(constant, ())) if side is None else side
+        if side is None:
+            side = sign_of(without_hidden_logarithms(canonical(constant, ())))
     except (TypeError, ValueError, ZeroDivisionError):
-        # SymPy refuses to compare the non-real or undefined arguments of min, max and piecewise.
         return None
+    return side

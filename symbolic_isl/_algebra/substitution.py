@@ -1,0 +1,91 @@
+"""Putting values into an expression, with its switches decided by exact signs.
+
+SymPy compares the arguments of min, max and piecewise in floats, and raises an error both where
+they are undefined and where they are merely equal in a way that it does not see.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+
+from symbolic_isl._algebra.calculus import SWITCHES
+from symbolic_isl._algebra.enclosure import sign_of
+from symbolic_isl._algebra.logarithms import cancelled
+
+_COMPARING = (sp.Min, sp.Max, sp.Rel, sp.Heaviside)
+
+
+def put(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """Like `xreplace`. Raises ZeroDivisionError only where something is undefined or not real."""
+    if not expression.has(*SWITCHES, sp.Mod):
+        return expression.xreplace(values)
+    known: dict[sp.Basic, Any] = dict(values)
+
+    def visit(node: sp.Basic) -> Any:
+        if node not in known:
+            if isinstance(node, sp.Piecewise):
+                known[node] = pieces_taken(node)
+            else:
+                parts = tuple(map(visit, node.args))
+                known[node] = node if parts == node.args else rebuilt(node, parts)
+        return known[node]
+
+    def pieces_taken(node: sp.Piecewise) -> sp.Expr:
+        """A piece that is not taken may be undefined."""
+        kept = []
+        for piece, when in node.args:
+            if (holds := visit(when)) is sp.false:
+                continue
+            kept.append((visit(piece), holds))
+            if holds is sp.true:
+                break
+        return sp.Piecewise(*kept) if kept else sp.nan
+
+    return visit(expression)
+
+
+def rebuilt(node: sp.Basic, parts: Sequence[sp.Expr]) -> Any:
+    """The node with other arguments."""
+    if not isinstance(node, (*_COMPARING, sp.Abs, sp.sign)):
+        return node.func(*parts)
+    if all(part.is_number for part in parts) and (found := _decided(node, parts)) is not None:
+        return found
+    try:
+        return node.func(*parts)
+    except (TypeError, ValueError):
+        if any(part.has(sp.zoo, sp.nan, sp.I) for part in parts):
+            raise ZeroDivisionError from None
+        return node.func(*parts, evaluate=False)
+
+
+def _decided(node: sp.Basic, parts: Sequence[sp.Expr]) -> Any:
+    first, *others = parts
+    if isinstance(node, sp.Min | sp.Max):
+        for other in others:
+            if (side := sign_of(other - first)) is None:
+                return None
+            first = other if side == (1 if isinstance(node, sp.Max) else -1) else first
+        return first
+    if (side := sign_of(first - others[0] if isinstance(node, sp.Rel) else first)) is None:
+        return None
+    if isinstance(node, sp.Rel):
+        return node.func(side, 0)
+    return side * first if isinstance(node, sp.Abs) else node.func(side, *others)
+
+
+def without_hidden_logarithms(expression: sp.Expr) -> sp.Expr:
+    """With `cancelled` applied throughout, from the inside out."""
+    known: dict[sp.Expr, sp.Expr] = {}
+
+    def visit(node: sp.Expr) -> sp.Expr:
+        if node not in known:
+            if isinstance(node, sp.Piecewise) or not node.has(sp.log):
+                return node
+            parts = tuple(map(visit, node.args))
+            known[node] = cancelled(node if parts == node.args else rebuilt(node, parts))
+        return known[node]
+
+    return visit(expression)

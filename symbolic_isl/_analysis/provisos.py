@@ -1,0 +1,132 @@
+"""Provisos against a model's assumptions, which may leave no generic parameter values."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import sympy as sp
+
+from symbolic_isl._algebra.calculus import SWITCHES
+from symbolic_isl._algebra.polynomials import coefficients, factors
+from symbolic_isl._algebra.ring import Ring, size, tidy
+from symbolic_isl._logic.evaluate import exact_sign
+from symbolic_isl._logic.formula import (
+    Formula,
+    Relation,
+    all_of,
+    any_of,
+    atoms,
+    conjuncts,
+    expressions,
+    negation,
+    relation,
+)
+from symbolic_isl._logic.problem import Problem
+from symbolic_isl._logic.prover import decide
+from symbolic_isl._logic.simplify import QUICK, follows
+from symbolic_isl._model.system import System
+
+_SECONDS = 5.0
+_EFFORT = 10 * QUICK
+
+
+def may_be_zero(expression: sp.Expr) -> bool:
+    """The elimination takes kernels as independent, which sqrt(2) or sin and cos are not."""
+    if not Ring([expression]).kernels:
+        return bool(expression == 0)
+    symbols = sorted(expression.free_symbols, key=str)
+    samples = (
+        {symbol: sp.Rational(3 + (k * step) % 23, 7 + step) for k, symbol in enumerate(symbols, 1)}
+        for step in range(1, 9)
+    )
+    return not any(exact_sign(expression, sample) for sample in samples)
+
+
+def whole_exponents(system: System, sides: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """Provisos that exponents are no integers, where a base may be negative at a feasible state.
+
+    The solver takes u^n to be real only for u >= 0, but a whole n allows any u.
+    """
+    signs = (Relation(state, ">=") for state in system.states if state not in system.real)
+    facts = all_of(system.hypotheses, *signs)
+    return [
+        sp.sin(sp.pi * power.exp)
+        for power in sorted(set().union(*(side.atoms(sp.Pow) for side in sides)), key=str)
+        if power.exp.free_symbols
+        and not power.exp.has(*system.states)
+        and power.base.has(*system.states)
+        and not follows(facts, relation(power.base, ">="))
+    ]
+
+
+def may_tie(system: System) -> bool:
+    """Whether the assumptions may make some function of the parameters vanish throughout.
+
+    Strict inequalities leave an open set, on which only a function with pieces can do so.
+    """
+    plain = negation(negation(system.assume))
+    relations = [atom for atom in atoms(plain) if isinstance(atom, Relation)]
+    sides = (*system.steady, *expressions(plain))
+    return any("=" in r.op and r.op != "!=" for r in relations) or (
+        bool(relations) and any(map(_has_pieces, sides))
+    )
+
+
+def _has_pieces(side: sp.Expr) -> bool:
+    """A root has them too, as that of (a - b)^2."""
+    roots = (power for power in side.atoms(sp.Pow) if not power.exp.is_Integer)
+    return bool(side.has(*SWITCHES, sp.floor, sp.ceiling, sp.Mod) or any(True for _ in roots))
+
+
+def can_hold(provisos: Sequence[sp.Expr], facts: Formula) -> bool:
+    """Whether values are found that satisfy the facts, and at which no proviso vanishes."""
+    problem = Problem(facts, any_of(*(relation(proviso, "=") for proviso in provisos)))
+    return not provisos or decide(problem, _SECONDS, vacuity=False).verdict == "refuted"
+
+
+def equalities(system: System) -> list[sp.Expr]:
+    """What the assumptions say outright to be 0."""
+    stated = (part for part in conjuncts(system.assume) if isinstance(part, Relation))
+    return [part.difference for part in stated if part.op == "="]
+
+
+def tie(
+    system: System, provisos: Sequence[sp.Expr], used: Mapping[sp.Expr, sp.Expr]
+) -> dict[sp.Expr, sp.Expr]:
+    """A parameter or a function of them, with the value that the assumptions force on it, if any.
+
+    That comes from an equality among them, or from a proviso that they make vanish. `used` holds
+    the values that are already put in.
+    """
+    facts = system.hypotheses
+    forced = [p for p in provisos if follows(facts, relation(p, "="), _EFFORT)]
+    for zero in (*forced, *(side.xreplace(used) for side in equalities(system))):
+        choices = [pair for pair in _solved(zero, facts) if not pair[0].has(*system.states)]
+        if choices:
+            return dict([min(choices, key=lambda pair: (pair[0].is_Symbol, size(pair[1])))])
+    return {}
+
+
+def _solved(zero: sp.Expr, facts: Formula) -> Iterator[tuple[sp.Expr, sp.Expr]]:
+    """Each generator, last first, for which `zero = 0` has just one solution under the facts."""
+    ring = Ring([zero])
+    for factor in factors(ring.ratio(zero).numerator):
+        for generator, k in reversed(ring.index.items()):
+            parts = [ring.expanded(part) for part in coefficients(factor, k)]
+            if generator.is_number or any(part.has(generator) for part in parts):
+                continue
+            for value in _roots(parts):
+                if follows(facts, relation(parts[-1], "!="), _EFFORT) and follows(
+                    facts, relation(generator, "=", value), _EFFORT, total=True
+                ):
+                    yield generator, value
+
+
+def _roots(parts: Sequence[sp.Expr]) -> list[sp.Expr]:
+    if len(parts) == 2:
+        return [tidy(-parts[0] / parts[1])]
+    if len(parts) != 3:
+        return []
+    c, b, a = parts
+    roots = (tidy(-b / (2 * a) + k * sp.sqrt(tidy((b * b / (4 * a) - c) / a))) for k in (1, -1))
+    return [root for root in roots if not root.has(sp.I)]
