@@ -28,9 +28,13 @@ class Equations:
     def jacobian(self) -> list[list[sp.Expr]]:
         return [[derivative(side, unknown) for unknown in self.unknowns] for side in self.sides]
 
+    @cached_property
+    def _kinks(self) -> list[sp.Expr]:
+        return [kink for side in self.sides for kink in kinks(side)]
+
     def _at(self, point: Sequence[Ball]) -> tuple[flint.arb_mat, flint.arb_mat]:
         value = evaluator(dict(zip(self.unknowns, point, strict=True)))
-        smooth = not any(value(kink).contains(0) for side in self.sides for kink in kinks(side))
+        smooth = not any(value(kink).contains(0) for kink in self._kinks)
         slopes = [
             [value(entry) if smooth else Ball.nan() for entry in row] for row in self.jacobian
         ]

@@ -6,7 +6,7 @@ from the constant one up.
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import flint
 import sympy as sp
@@ -18,17 +18,21 @@ from symbolic_isl._algebra.roots import Ball
 
 Terms = Sequence[tuple[sp.Expr, Sequence[sp.Expr]]]
 """Each lag with the coefficients of its polynomial."""
+Values = Mapping[sp.Symbol, sp.Expr]
 
 _MOST_STEPS = 60_000
 
 
-def count_beyond(terms: Terms, line: sp.Rational = sp.S.Zero) -> int | None:
+def count_beyond(
+    terms: Terms, line: sp.Rational = sp.S.Zero, values: Values | None = None
+) -> int | None:
     """The number of roots right of the line Re s = `line`, by the argument principle.
 
     A count also shows that no root lies on the line. None if one does, or all but does.
+    `values` has a constant for each symbol in the terms.
     """
     with precision(160):
-        quasi, abscissa = _Enclosed(terms), enclose(line)
+        quasi, abscissa = _Enclosed(terms, values or {}), enclose(line)
         top = quasi.radius(abscissa)
         turned = None if top is None else quasi.turn(abscissa, top)
         if turned is None:
@@ -41,8 +45,8 @@ def count_beyond(terms: Terms, line: sp.Rational = sp.S.Zero) -> int | None:
 
 
 class _Enclosed:
-    def __init__(self, terms: Terms) -> None:
-        value = evaluator({})
+    def __init__(self, terms: Terms, values: Values) -> None:
+        value = evaluator({name: enclose(constant) for name, constant in values.items()})
         self.lags = [value(lag) for lag, _ in terms]
         self.polynomials = [flint.acb_poly(list(map(value, parts))) for _, parts in terms]
         self.slopes = [p.derivative() - p * lag for p, lag in self._paired(self.polynomials)]
@@ -84,7 +88,12 @@ class _Enclosed:
         centre, segment = ComplexBall(abscissa, middle), ComplexBall(abscissa, Ball(middle, half))
         weights = [(-abscissa * lag).exp() for lag in self.lags]
         slopes = [abs(p(segment)) * w for p, w in zip(self.slopes, weights, strict=True)]
-        if abs(self.value(centre)) > half * sum(slopes):
+        size = abs(self.value(centre))
+        if size > half * sum(slopes):
+            return True
+        # Near a multiple root the slopes of the terms cancel.
+        whole = sum(p(segment) * (-segment * lag).exp() for p, lag in self._paired(self.slopes))
+        if size > half * abs(whole):
             return True
         # Where the first term outweighs the others, their quick rotation need not be followed.
         first, *others = self.polynomials

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import product
+from typing import Any
 
 import sympy as sp
 
@@ -11,8 +13,9 @@ from symbolic_isl._analysis.bifurcations.exact import named_branches
 from symbolic_isl._analysis.bifurcations.level_sets import on_level_sets
 from symbolic_isl._analysis.bifurcations.records import BifurcationRecord, Finding, Gap, Interval
 from symbolic_isl._analysis.bifurcations.smoothness import unsearched
-from symbolic_isl._analysis.delay import hopf
-from symbolic_isl._analysis.delay.characteristic import QuasiFactor, quasi_factors
+from symbolic_isl._analysis.delay import hopf, wording
+from symbolic_isl._analysis.delay.axis import with_other_roots
+from symbolic_isl._analysis.delay.characteristic import ByMode, quasi_factors
 from symbolic_isl._analysis.delay.critical import NeedsFollowing, Search
 from symbolic_isl._analysis.delay.matrices import (
     Matrices,
@@ -20,6 +23,7 @@ from symbolic_isl._analysis.delay.matrices import (
     matrices_at,
     smooth_where,
 )
+from symbolic_isl._analysis.delay.measure import Measure
 from symbolic_isl._analysis.delay.steady import steady_bifurcations, without_delay
 from symbolic_isl._analysis.linearise import NotDifferentiable
 from symbolic_isl._analysis.records import EquilibriumRecord
@@ -31,7 +35,7 @@ from symbolic_isl._logic.formula import FALSE, all_of
 from symbolic_isl._model.document import Point
 from symbolic_isl._model.system import System
 
-ByMode = dict[int | None, Sequence[QuasiFactor]]
+_MOST_FOLLOWED = 200
 
 
 def delay_bifurcations(
@@ -50,7 +54,8 @@ def delay_bifurcations(
     else:
         system, remarks = on_level_sets(system)
         yield from remarks
-    yield from steady_bifurcations(system, parameter, interval, points)
+    general = _by_mode(Matrices(*general_matrices(system)), system)
+    yield from steady_bifurcations(system, parameter, interval, points, general)
     branches, unsolved = [], []
     for record in named_branches(system, points):
         if isinstance(record, Gap):
@@ -58,11 +63,11 @@ def delay_bifurcations(
             continue
         branches.append(record)
         try:
-            yield from list(_along(record, parameter, interval))
+            yield from _along(record, parameter, interval)
         except NeedsFollowing:
             unsolved.append(record.name)
     if interval is not None and (unsolved or curves):
-        yield from _by_following(system, parameter, interval, branches, unsolved)
+        yield from _by_following(system, parameter, interval, general, branches, unsolved, curves)
 
 
 def _check_range(system: System, parameter: sp.Symbol, interval: Interval | None) -> None:
@@ -98,42 +103,60 @@ def _along(
     if valid == FALSE:
         return
     record = replace(record, feasible=all_of(record.feasible, valid))
-    modes = _by_mode(matrices, record.system)
-    every = [factor for factors in modes.values() for factor in factors]
-    for mode, factors in modes.items():
-        yield from Search(record, parameter, interval, factors, every, mode).findings()
+    search = Search(record, parameter, interval, _by_mode(matrices, record.system))
+    yield from search.double_zeros()
+    yield from search.findings()
 
 
 def _by_following(
     system: System,
     parameter: sp.Symbol,
     interval: Interval,
+    modes: ByMode,
     branches: Sequence[EquilibriumRecord],
     wanted: Sequence[str],
+    drawn: bool,
 ) -> Iterator[Finding]:
-    """The curves, and the Hopf points of the branches that are named."""
-    from symbolic_isl._analysis.delay.following import Watch, curves_of, hopf_points, points_of
+    """The Hopf points of the branches that are named, and the curves if they are to be drawn."""
+    from symbolic_isl._analysis.delay.following import Watch, curves_of, hopf_point, points_of
 
-    modes = _by_mode(Matrices(*general_matrices(system)), system)
     watches = [(mode, Watch(system, parameter, f)) for mode, part in modes.items() for f in part]
     every, seen = [watch.factor for _, watch in watches], set[tuple[str, ...]]()
-    for curve in curves_of(without_delay(system, parameter), parameter, interval, branches):
-        progress("following the rightmost roots")
-        points = points_of(curve)
-        spectra = [[watch.roots(point) for point in points] for _, watch in watches]
-        stable = (
-            all((part.real < 0).all() for part in here) for here in zip(*spectra, strict=True)
-        )
-        yield replace(curve, stable=tuple(stable))
-        for (mode, watch), own in zip(watches if wanted else (), spectra, strict=False):
-            for found in hopf_points(watch, points, own, interval, branches):
-                if isinstance(found, Gap):
-                    yield found
-                elif found.equilibrium in (*wanted, "E") and _is_new(found, seen):
-                    found = replace(found, details={} if mode is None else {"mode": mode})
-                    yield hopf.at_numbers(found, every, found.kind == "hopf" and not mode)
+    curves = curves_of(without_delay(system, parameter), parameter, interval, branches)
+    progress("looking for roots on the imaginary axis")
+    guesses = []
+    for curve, (mode, watch) in product(curves if wanted else (), watches):
+        for guess in watch.guesses(points_of(curve)):
+            if isinstance(guess, Gap):
+                yield guess
+            else:
+                guesses.append((watch.turns(guess), mode, watch, guess))
+    # As a rule stability is decided by the pairs that turn least within the delay.
+    guesses.sort(key=lambda item: item[0])
+    if len(guesses) > _MOST_FOLLOWED:
+        yield Gap(f"only {_MOST_FOLLOWED} crossings are examined, the slowest first")
+    for _, mode, watch, guess in guesses[:_MOST_FOLLOWED]:
+        found = hopf_point(watch, guess, interval, branches)
+        if isinstance(found, Gap):
+            yield found
+        elif found and found.equilibrium in (*wanted, "E") and _is_new(found, seen):
+            yield _classified(with_other_roots(found, every), mode)
     if wanted:
         yield Gap("following the roots may miss a branch, or two crossings that are very close")
+    progress("following the rightmost roots")
+    for curve in curves if drawn else ():
+        stable = (all(watch.is_stable(point) for _, watch in watches) for point in points_of(curve))
+        yield replace(curve, stable=tuple(stable))
+
+
+def _classified(record: BifurcationRecord, mode: int | None) -> BifurcationRecord:
+    details: dict[str, Any] = {} if mode is None else {"mode": mode}
+    if record.kind == "hopf" and not mode:
+        record = hopf.at_numbers(record)
+    is_delay = Measure.of(record.system.delays) == Measure(record.parameter)
+    if is_delay and record.transversality is not None:
+        details["direction"] = wording.DIRECTIONS[hopf.side_of(record.transversality) or 0]
+    return replace(record, details=details)
 
 
 def _is_new(record: BifurcationRecord, seen: set[tuple[str, ...]]) -> bool:

@@ -98,6 +98,10 @@ class QuasiFactor:
         return QuasiFactor(terms).expression(s)
 
 
+ByMode = Mapping[int | None, Sequence[QuasiFactor]]
+"""The factors of each mode of a ring. Without space the one key is None."""
+
+
 def legible(value: sp.Expr) -> sp.Expr:
     return approximate(value) if value.is_number and value.has(Root) else value
 

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import count
 
 import sympy as sp
 
 from symbolic_isl._algebra.calculus import derivative
-from symbolic_isl._algebra.constants import Inseparable, presentable
-from symbolic_isl._algebra.enclosure import approximate
-from symbolic_isl._algebra.ring import tidy
+from symbolic_isl._algebra.constants import Inseparable
+from symbolic_isl._algebra.quasi import count_beyond
+from symbolic_isl._algebra.ring import tidy, vanishes
 from symbolic_isl._analysis.bifurcations.classify import plain
 from symbolic_isl._analysis.bifurcations.records import (
     Absence,
@@ -21,15 +20,17 @@ from symbolic_isl._analysis.bifurcations.records import (
     Gap,
     Interval,
 )
-from symbolic_isl._analysis.delay import hopf, wording
-from symbolic_isl._analysis.delay.characteristic import QuasiFactor
+from symbolic_isl._analysis.delay import wording
+from symbolic_isl._analysis.delay.axis import degenerate
+from symbolic_isl._analysis.delay.characteristic import ByMode, QuasiFactor
 from symbolic_isl._analysis.delay.closed_forms import Possible, possible_crossings
 from symbolic_isl._analysis.delay.frequencies import real_and_imaginary
-from symbolic_isl._analysis.delay.lyapunov import in_closed_form
-from symbolic_isl._analysis.delay.switches import crossings
+from symbolic_isl._analysis.delay.matrices import no_negative_lag
+from symbolic_isl._analysis.delay.members import Series, shown
+from symbolic_isl._analysis.delay.recurrence import entries
+from symbolic_isl._analysis.delay.switches import crossings, has_exact_crossings
 from symbolic_isl._analysis.feasibility import on_branch
 from symbolic_isl._analysis.records import EquilibriumRecord
-from symbolic_isl._logic.evaluate import truth
 from symbolic_isl._logic.formula import (
     FALSE,
     TRUE,
@@ -43,8 +44,6 @@ from symbolic_isl._logic.formula import (
 from symbolic_isl._logic.simplify import follows
 from symbolic_isl._logic.steps import Step, step
 
-_MOST_LISTED = 100
-
 
 class NeedsFollowing(Exception):
     """With numbers and a range, the points have no closed form, and the branch must be followed."""
@@ -52,20 +51,25 @@ class NeedsFollowing(Exception):
 
 @dataclass(frozen=True)
 class Search:
-    """`factors` are those of one mode, and `every` those of all."""
-
     record: EquilibriumRecord
     parameter: sp.Symbol
     interval: Interval | None
-    factors: Sequence[QuasiFactor]
-    every: Sequence[QuasiFactor]
-    mode: int | None = None
+    modes: ByMode
+
+    @cached_property
+    def every(self) -> list[QuasiFactor]:
+        return [factor for factors in self.modes.values() for factor in factors]
+
+    @cached_property
+    def _within(self) -> Formula:
+        ends = zip((">=", "<="), self.interval or (), strict=False)
+        return all_of(*(relation(self.parameter, op, end) for op, end in ends))
 
     @cached_property
     def allowed(self) -> Formula:
-        ends = zip((">=", "<="), self.interval or (), strict=False)
-        within = (relation(self.parameter, op, end) for op, end in ends)
-        return all_of(self.record.feasible, *within)
+        system = self.record.system
+        lags = no_negative_lag(system, all_of(system.hypotheses, self._within))
+        return all_of(self.record.feasible, self._within, lags)
 
     @cached_property
     def facts(self) -> Formula:
@@ -76,47 +80,89 @@ class Search:
         return self.interval is not None and len(self.record.system.parameters) == 1
 
     def findings(self) -> Iterator[Finding]:
-        """Raises NeedsFollowing."""
-        system, quiet, proof = self.record.system, True, list[Step]()
-        s = system.fresh("lambda", "z", "zeta")
-        for factor in self.factors:
-            if not self._moves(factor) or (factor.degree == 1 and not factor.lags):
-                continue
-            possible = self._crossings(factor)
-            quiet &= possible == []
+        """Raises NeedsFollowing, before it yields anything."""
+        found: list[Series] = []
+        unsolved = []
+        for mode, factor in self._moving:
+            possible = _crossings(factor, self.facts)
             if possible is None:
-                yield self._as_equations(factor)
+                unsolved.append((mode, factor))
+            else:
+                found += [self._series(factor, mode, part, possible) for part in possible]
+        if self.in_range and (unsolved or not all(series.is_even for series in found)):
+            raise NeedsFollowing
+        yield from (self._as_equations(factor, mode) for mode, factor in unsolved)
+        for series in found:
+            if not series.is_even:
+                yield series.as_equation()
+            elif self.interval and series.first.is_number and series.period.is_number:
+                yield from series.between(self.interval)
+            else:
+                yield from entries(series, [other for other in found if other is not series])
+        if self._moving and not (found or unsolved) and None in self.modes:
+            yield from self._absence()
+
+    @cached_property
+    def _moving(self) -> list[tuple[int | None, QuasiFactor]]:
+        """The factors that the parameter changes, and that can hold a pair."""
+        return [
+            (mode, factor)
+            for mode, factors in self.modes.items()
+            for factor in factors
+            if (factor.lags or factor.degree > 1)
+            and self.parameter in factor.depends_on(self.record.branch) | _lag_symbols(factor)
+        ]
+
+    def _absence(self) -> Iterator[Absence]:
+        """This is said of all feasible points, so neither the range nor the parameter counts."""
+        facts = all_of(on_branch(self.record.system, self.record.branch), self.record.feasible)
+        proof: list[Step] = []
+        for factor in (factor for factor in self.every if factor.lags or factor.degree > 1):
+            if factor.is_constant and count_beyond(factor.terms) is not None:
                 continue
-            steps = (
-                *wording.undelayed(factor, s)[:1],
-                *wording.frequencies(factor, s, system, possible),
-            )
-            proof += steps
-            for part in possible:
-                yield from self._points(factor, part, steps)
-        if quiet and proof and self.mode is None:
-            yield Absence("hopf", self.record.name, tuple(proof))
+            if _crossings(factor, facts) != []:
+                return
+            proof += self._steps(factor, [])
+        yield Absence("hopf", self.record.name, tuple(proof))
 
-    def _moves(self, factor: QuasiFactor) -> bool:
-        branch = self.record.branch
-        moving = {self.parameter}
-        if any(equation.has(self.parameter) for equation in branch.where):
-            moving |= set(branch.roots)
-        return bool(moving & factor.symbols) or any(lag.has(self.parameter) for lag in factor.lags)
+    def double_zeros(self) -> Iterator[Finding]:
+        """Where a real root passes through another, which stays at 0 all along the branch."""
+        name = self.parameter
+        for mode, factor in self._moving:
+            if not factor.lags or not vanishes(factor.at_zero):
+                continue
+            slope = tidy(factor.slope_at_zero)
+            if not slope.has(name) and slope != 0 and not self.record.branch.where:
+                continue
+            if follows(self.facts, relation(slope, "!=")):
+                continue
+            rate = derivative(slope, name)
+            if rate == 0 or rate.has(name) or self.record.branch.where:
+                yield Gap(f"the root 0 stays all along {self.record.name}, and may hide a crossing")
+                continue
+            at = {name: shown(tidy(name - slope / rate))}
+            signs = self.record.system.hypotheses
+            others = all_of(*(part for part in conjuncts(signs) if name not in free_symbols(part)))
+            conditions = plain(substitute(all_of(signs, self.allowed), at), others)
+            if conditions != FALSE:
+                point = {x: value.xreplace(at) for x, value in self.record.point.items()}
+                record = replace(self._outline(factor, mode, None), value=at[name], point=point)
+                words = "A real root passes through the root 0, which stays all along the branch."
+                yield degenerate(replace(record, conditions=conditions), words)
 
-    def _crossings(self, factor: QuasiFactor) -> list[Possible] | None:
-        if not factor.lags:
-            return _without_lag(factor, self.facts)
-        if factor.symbols or not factor.powers:
-            return possible_crossings(factor, self.facts)
-        try:
-            return [Possible(crossing, TRUE) for crossing in crossings(factor)]
-        except Inseparable:
-            return None
+    def _steps(self, factor: QuasiFactor, possible: Sequence[Possible]) -> tuple[Step, ...]:
+        system = self.record.system
+        s = system.fresh("lambda", "z", "zeta")
+        return (
+            *wording.undelayed(factor, s)[:1],
+            *wording.frequencies(factor, s, system, possible),
+        )
 
-    def _outline(self, factor: QuasiFactor, frequency: sp.Expr) -> BifurcationRecord:
+    def _outline(
+        self, factor: QuasiFactor, mode: int | None, frequency: sp.Expr | None
+    ) -> BifurcationRecord:
         record, name = self.record, self.parameter
-        repeated = factor.multiplicity > 1 or self.mode not in (None, 0)
+        repeated = frequency is not None and (factor.multiplicity > 1 or bool(mode))
         return BifurcationRecord(
             record.system,
             name,
@@ -129,15 +175,13 @@ class Search:
             where=record.branch.where,
             frequency=frequency,
             notes=(step("By symmetry the pair of roots may be multiple."),) if repeated else (),
-            details={} if self.mode is None else {"mode": self.mode},
+            details={} if mode is None else {"mode": mode},
         )
 
-    def _as_equations(self, factor: QuasiFactor) -> BifurcationRecord:
+    def _as_equations(self, factor: QuasiFactor, mode: int | None) -> BifurcationRecord:
         """The real and imaginary parts of the characteristic equation define the points."""
-        if self.in_range:
-            raise NeedsFollowing
         omega = self.record.system.fresh("omega", "nu")
-        record = self._outline(factor, omega)
+        record = self._outline(factor, mode, omega)
         note = step(
             "These equations may have no solution. With values and a range, they are solved."
         )
@@ -149,120 +193,40 @@ class Search:
             notes=(*record.notes, note),
         )
 
-    def _points(
-        self, factor: QuasiFactor, possible: Possible, proof: tuple[Step, ...]
-    ) -> Iterator[Finding]:
-        assert factor.powers is not None
-        crossing, name = possible.crossing, self.parameter
-        turned = crossing.frequency * factor.powers[0] - crossing.phase
-        slope = derivative(turned, name)
-        record = self._outline(factor, crossing.frequency)
-        record = replace(record, conditions=all_of(record.conditions, possible.when), proof=proof)
-        if slope == 0 or slope.has(name) or any(e.has(name) for e in record.where):
-            if self.in_range:
-                raise NeedsFollowing
-            # The sine vanishes at every whole number of turns, and not at the first alone.
-            whole_turns = sp.sin(turned / 2, evaluate=False)
-            yield replace(
-                record,
-                unknowns=(*record.unknowns, name),
-                where=(*record.where, whole_turns),
-                conditions=plain(record.conditions, record.system.hypotheses),
-            )
-            return
-        first, period = tidy(name - turned / slope), tidy(2 * sp.pi / slope)
-        if self.in_range:
-            yield from self._listed(record, factor, possible, first, period)
-            return
-        turns = int(crossing.phase == 0)
-        note = step("It recurs whenever {} grows by a further", name, show=[_shown(period)])
-        record = replace(record, notes=(*record.notes, note))
-        record = replace(record, details={**record.details, "period": _shown(period)})
-        yield from self._at(record, factor, possible, first + turns * period, turns)
-
-    def _listed(
-        self,
-        record: BifurcationRecord,
-        factor: QuasiFactor,
-        possible: Possible,
-        first: sp.Expr,
-        period: sp.Expr,
-    ) -> Iterator[Finding]:
-        assert self.interval is not None
-        low, high = sorted(float(approximate((end - first) / period)) for end in self.interval)
-        for number, turns in enumerate(count(max(int(low) - 1, 0))):
-            if turns > high + 1:
-                return
-            if number > _MOST_LISTED:
-                yield Gap(f"only the first {_MOST_LISTED} points of each frequency are listed")
-                return
-            yield from self._at(record, factor, possible, first + turns * period, turns)
-
-    def _at(
-        self,
-        record: BifurcationRecord,
-        factor: QuasiFactor,
-        possible: Possible,
-        value: sp.Expr,
-        turns: int,
-    ) -> Iterator[Finding]:
-        assert factor.powers is not None and record.frequency is not None
-        system = record.system
-        at = {self.parameter: _shown(value)}
-        conditions = self._conditions(record.conditions, factor, at)
-        if conditions == FALSE or truth(conditions) is False:
-            return
-        point = {x: coordinate.xreplace(at) for x, coordinate in record.point.items()}
+    def _series(
+        self, factor: QuasiFactor, mode: int | None, part: Possible, every: Sequence[Possible]
+    ) -> Series:
+        record = self._outline(factor, mode, part.crossing.frequency)
         record = replace(
             record,
-            value=at[self.parameter],
-            point=point,
-            conditions=conditions,
-            frequency=record.frequency.xreplace(at),
-            details={**record.details, **self._direction(factor, possible)},
+            conditions=all_of(record.conditions, part.when),
+            proof=self._steps(factor, every),
+            details={**record.details, **self._direction(factor, part)},
         )
-        simple = record.kind == "hopf" and not self.mode
-        if record.is_numeric and len(system.parameters) == 1:
-            yield hopf.at_numbers(record, self.every, simple)
-            return
-        yield record if not simple else self._classified(record, factor, possible, turns)
-
-    def _conditions(
-        self, needs: Formula, factor: QuasiFactor, at: dict[sp.Symbol, sp.Expr]
-    ) -> Formula:
-        """Those that make the value real come first: the others are read only where it is."""
-        assert factor.powers is not None
-        name, hypotheses = self.parameter, conjuncts(self.record.system.hypotheses)
-        facts = all_of(*(part for part in hypotheses if name not in free_symbols(part)))
-        parts = [*conjuncts(needs), *(part for part in hypotheses if name in free_symbols(part))]
-        if (factor.powers[0] / name).is_Rational:
-            parts = [part for part in parts if part != relation(name, ">")]
-        real = plain(all_of(*(p for p in parts if name not in free_symbols(p))), facts)
-        rest = substitute(all_of(*(p for p in parts if name in free_symbols(p))), at)
-        return all_of(real, plain(rest, all_of(facts, real)))
+        return Series(record, factor, part.crossing, self.every)
 
     def _direction(self, factor: QuasiFactor, possible: Possible) -> dict[str, str]:
         """What a longer delay does, where that is all that the parameter is."""
-        if self.parameter in factor.symbols or factor.powers is None:
+        if self.parameter in factor.depends_on(self.record.branch) or factor.powers is None:
             return {}
         longer = follows(self.facts, relation(derivative(factor.powers[0], self.parameter), ">"))
         return {"direction": wording.DIRECTIONS[possible.crossing.direction]} if longer else {}
 
-    def _classified(
-        self, record: BifurcationRecord, factor: QuasiFactor, possible: Possible, turns: int
-    ) -> BifurcationRecord:
-        crossing = possible.crossing
-        l1 = in_closed_form(
-            record.system, self.record.point, factor, crossing, crossing.delay(turns)
-        )
-        l1 = None if l1 is None else tidy(l1.xreplace({self.parameter: record.value}))
-        return hopf.with_coefficient(
-            record, l1, all_of(record.system.hypotheses, record.conditions)
-        )
+
+def _lag_symbols(factor: QuasiFactor) -> set[sp.Symbol]:
+    return set(sp.Tuple(*factor.lags).free_symbols)
 
 
-def _shown(value: sp.Expr) -> sp.Expr:
-    return presentable(value) if value.is_number else value
+def _crossings(factor: QuasiFactor, facts: Formula) -> list[Possible] | None:
+    """None if they are not known."""
+    if not factor.lags:
+        return _without_lag(factor, facts)
+    if not has_exact_crossings(factor):
+        return possible_crossings(factor, facts)
+    try:
+        return [Possible(crossing, TRUE) for crossing in crossings(factor)]
+    except Inseparable:
+        return None
 
 
 def _without_lag(factor: QuasiFactor, facts: Formula) -> list[Possible] | None:

@@ -1,10 +1,10 @@
-"""Hopf points in any parameter, by watching the rightmost roots along each branch."""
+"""Hopf points in any parameter, by watching the imaginary axis along each branch."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import sympy as sp
@@ -19,14 +19,16 @@ from symbolic_isl._analysis.bifurcations.records import (
     Curve,
     Gap,
     Interval,
-    Kind,
 )
 from symbolic_isl._analysis.bifurcations.smoothness import at_corner
 from symbolic_isl._analysis.delay.characteristic import QuasiFactor
 from symbolic_isl._analysis.delay.frequencies import real_and_imaginary
+from symbolic_isl._analysis.delay.matrices import no_negative_lag
 from symbolic_isl._analysis.delay.roots import float_roots
+from symbolic_isl._analysis.delay.scanning import TooFine, zeros_between
 from symbolic_isl._analysis.records import EquilibriumRecord
 from symbolic_isl._logic.evaluate import truth
+from symbolic_isl._logic.formula import TRUE, all_of
 from symbolic_isl._logic.steps import step
 from symbolic_isl._model.system import System
 
@@ -54,14 +56,17 @@ class Watch:
         lags = sp.Tuple(*(lag for lag, _ in factor.terms))
         parts = (sp.Tuple(*coefficients) for _, coefficients in factor.terms)
         self._terms = compiled((*system.states, parameter), [lags, *parts])
+        self._systems: dict[frozenset[sp.Symbol], Equations] = {}
 
-    def roots(self, point: Array) -> Array:
-        """Those near the axis or to its right, and on or above the real line."""
+    def is_stable(self, point: Array) -> bool:
+        """False where that is not known."""
         lags, *parts = self._terms(point)
-        if not all(np.isfinite(p).all() for p in (lags, *parts)) or lags.min() < 0:
-            return np.array([])
-        found = float_roots(parts, list(lags), self._nodes(parts, lags.max()))
-        return np.array([z for z in found if z.imag >= 0])
+        if not all(np.isfinite(p).all() for p in (lags, *parts)) or sum(p[0] for p in parts) < 0:
+            return False
+        lags = lags.clip(0)
+        return all(
+            z.real < 0 for z in float_roots(parts, list(lags), self._nodes(parts, lags.max()))
+        )
 
     def _nodes(self, parts: Sequence[Array], lag: float) -> int:
         """Enough to resolve every frequency at which the delayed terms can cancel the first."""
@@ -71,18 +76,30 @@ class Watch:
         first, *others = (abs(np.polynomial.polynomial.polyval(1j * turns / lag, p)) for p in parts)
         return _FEWEST_NODES + int(turns[first <= 2 * sum(others)].max(initial=0))
 
-    def guesses(self, points: Array, spectra: Sequence[Array]) -> Iterator[Array]:
+    def guesses(self, points: Array) -> Iterator[Array | Gap]:
         """The states, the parameter and the frequency, where a pair changes side."""
-        for k in range(len(points) - 1):
-            before, after = spectra[k : k + 2]
-            pairs = {(z, after[abs(after - z).argmin()]) for z in before if len(after)}
-            pairs |= {(before[abs(before - w).argmin()], w) for w in after if len(before)}
-            for z, w in sorted(pairs, key=lambda pair: pair[0].imag):
-                crossed = (z.real < 0) != (w.real < 0) and abs(z.real - w.real) > 1e-11 * abs(z)
-                if crossed and z.imag > 0 and w.imag > 0:
-                    share = z.real / (z.real - w.real)
-                    start, end = np.append(points[k], z.imag), np.append(points[k + 1], w.imag)
-                    yield start + share * (end - start)
+        if self.factor.degree == 1 and not self.factor.lags:
+            return
+        # A crossing may lie at an end of the range, or between the last point and the boundary.
+        before, after = (
+            2 * points[k] - points[k + way * min(2, len(points) - 1)]
+            for k, way in ((0, 1), (-1, -1))
+        )
+        path = [(point, self._terms(point)) for point in (before, *points, after)]
+        for (start, here), (end, there) in pairwise(path):
+            if not all(np.isfinite(part).all() for part in (*here, *there)):
+                continue
+            try:
+                zeros = zeros_between(here, there)
+            except TooFine:
+                yield Gap("the delay is too long for the roots to be followed throughout")
+                continue
+            for share, omega in zeros:
+                yield np.append(start + share * (end - start), omega)
+
+    def turns(self, guess: Array) -> float:
+        """The angle ωT, for the longest lag."""
+        return float(guess[-1] * self._terms(guess[:-1])[0].max())
 
     @cached_property
     def _omega(self) -> sp.Symbol:
@@ -91,16 +108,13 @@ class Watch:
     def enclosed(self, guess: Array) -> dict[sp.Symbol, sp.Expr] | None:
         """The only solution near the guess, by Krawczyk's test. Absent states are exactly 0."""
         states = self.system.states
-        absent = {x: sp.S.Zero for x, v in zip(states, guess, strict=False) if abs(v) < 1e-12}
-        steady = [side.xreplace(absent) for side in self.system.steady]
-        if sum(side == 0 for side in steady) != len(absent):
-            absent, steady = {}, list(self.system.steady)
-        parts = (part.xreplace(absent) for part in real_and_imaginary(self.factor, self._omega))
-        names = (*states, self.parameter, self._omega)
-        start = {x: v for x, v in zip(names, guess, strict=True) if x not in absent}
-        equations = Equations((*(side for side in steady if side != 0), *parts), tuple(start))
+        small = frozenset(x for x, v in zip(states, guess, strict=False) if abs(v) < 1e-12)
+        if small not in self._systems:
+            self._systems[small] = self._equations(small)
+        equations = self._systems[small]
+        start = dict(zip((*states, self.parameter, self._omega), guess, strict=True))
         with precision(128):
-            near = equations.polished([Ball(float(v)) for v in start.values()], 8)
+            near = equations.polished([Ball(float(start[x])) for x in equations.unknowns], 8)
         box = (
             equations.isolate([float(x) for x in near])
             if all(x.is_finite() for x in near)
@@ -108,39 +122,49 @@ class Watch:
         )
         if box is None:
             return None
-        found = {x: Solution(equations, box, k) for k, x in enumerate(start)}
-        return {x: absent.get(x, found.get(x)) for x in names}
+        found = {x: Solution(equations, box, k) for k, x in enumerate(equations.unknowns)}
+        return {x: found.get(x, sp.S.Zero) for x in start}
+
+    def _equations(self, small: frozenset[sp.Symbol]) -> Equations:
+        """Of a Hopf point, without those states if they may be absent."""
+        absent = dict.fromkeys(small, sp.S.Zero)
+        steady = [side.xreplace(absent) for side in self.system.steady]
+        if sum(side == 0 for side in steady) != len(absent):
+            absent, steady = {}, list(self.system.steady)
+        parts = (part.xreplace(absent) for part in real_and_imaginary(self.factor, self._omega))
+        names = (*self.system.states, self.parameter, self._omega)
+        unknowns = tuple(x for x in names if x not in absent)
+        return Equations((*(side for side in steady if side != 0), *parts), unknowns)
 
 
-def hopf_points(
-    watch: Watch,
-    points: Array,
-    spectra: Sequence[Array],
-    interval: Interval,
-    branches: Sequence[EquilibriumRecord],
-) -> Iterator[BifurcationRecord | Gap]:
-    """Without their normal forms. A point may come more than once."""
+def hopf_point(
+    watch: Watch, guess: Array, interval: Interval, branches: Sequence[EquilibriumRecord]
+) -> BifurcationRecord | Gap | None:
+    """The point near the guess, without its normal form. None if it is not one that counts."""
     system, parameter = watch.system, watch.parameter
+    low, high = map(float, interval)
+    found = watch.enclosed(guess)
+    if found is None:
+        words = f"roots cross near {parameter} = {guess[-2]:.3g}, but at no regular point"
+        return Gap(words) if low <= guess[-2] <= high else None
+    *coordinates, value, frequency = found.values()
+    point = dict(zip(system.states, coordinates, strict=True))
+    feasible = all(float(c) >= 0 for x, c in point.items() if x not in system.real)
+    allowed = truth(all_of(system.assume, no_negative_lag(system, TRUE)), {parameter: value})
+    if not (low <= float(value) <= high and feasible) or allowed is False:
+        return None
+    if at_corner(system.rhs, system.states, found):
+        return Gap(f"a branch lies on a corner of the model near {parameter} = {guess[-2]:.6g}")
+    if float(frequency) <= 1e-9 * guess[-1]:
+        return None
     proof = step(
-        "The point was found by following the rightmost roots along the branch, and then enclosed, "
+        "The point was found by scanning the imaginary axis along the branch, and then enclosed, "
         "with its frequency, by Krawczyk's interval test."
     )
-    for guess in watch.guesses(points, spectra):
-        found = watch.enclosed(guess)
-        if found is None:
-            yield Gap(f"roots cross near {parameter} = {guess[-2]:.6g}, but at no regular point")
-            continue
-        *coordinates, value, frequency = found.values()
-        inside = float(interval[0]) <= float(value) <= float(interval[1])
-        inside = inside and truth(system.assume, {parameter: value}) is not False
-        if at_corner(system.rhs, system.states, found):
-            yield Gap(f"a branch lies on a corner of the model near {parameter} = {guess[-2]:.6g}")
-        elif inside and float(frequency) > 1e-9 * guess[-1]:
-            point = dict(zip(system.states, coordinates, strict=True))
-            name = name_at(branches, parameter, np.array([*map(float, coordinates), float(value)]))
-            kind: Kind = "hopf" if watch.factor.multiplicity == 1 else "degenerate"
-            record = BifurcationRecord(system, parameter, kind, name, value, point, proof=(proof,))
-            yield replace(record, frequency=frequency)
+    name = name_at(branches, parameter, np.array([*map(float, coordinates), float(value)]))
+    return BifurcationRecord(
+        system, parameter, "hopf", name, value, point, frequency=frequency, proof=(proof,)
+    )
 
 
 def name_at(branches: Sequence[EquilibriumRecord], parameter: sp.Symbol, point: Array) -> str:

@@ -123,6 +123,11 @@ class _Centre:
 
     def cubic(self) -> Any:
         """Re c1, for |q| = 1."""
+        total, scale = self.resonant_term()
+        return total.real / scale
+
+    def resonant_term(self) -> tuple[Any, Any]:
+        """c1, as a numerator and a real denominator."""
         p, q = self.eigenvectors
         phi = self.history(q, self.waves)
         bar = [x.conjugate() for x in phi]
@@ -132,7 +137,7 @@ class _Centre:
         )
         parts = (self.forms(phi, phi, bar), self.forms(phi, mean), self.forms(bar, double))
         total = dot(p, parts[0]) + dot(p, parts[1]) * 2 + dot(p, parts[2])
-        return total.real / (dot(q, bar).real * 2)
+        return total, dot(q, bar).real * 2
 
     def speed(self) -> Any:
         """The derivative of the root's real part in the parameter, along the branch."""
@@ -144,7 +149,7 @@ class _Centre:
         return (dot(p, moved) - self.root * self._stretched(p, q, rates)).real
 
 
-def _in_balls(equation: Equation, values: sp.Tuple, frequency: sp.Expr, speed: bool) -> Ball:
+def _in_balls(equation: Equation, values: sp.Tuple, frequency: sp.Expr, wanted: str) -> Ball:
     value = evaluator({name: enclose(part) for name, part in values})
     root = ComplexBall(0, enclose(frequency))
     centre = _Centre(
@@ -156,7 +161,10 @@ def _in_balls(equation: Equation, values: sp.Tuple, frequency: sp.Expr, speed: b
         equation.lags,
     )
     try:
-        return centre.speed() if speed else centre.cubic() / root.imag
+        if wanted == "reciprocal":
+            total, scale = centre.resonant_term()
+            return (scale / total).real
+        return centre.speed() if wanted == "speed" else centre.cubic() / root.imag
     except NotSimple:
         return Ball.nan()
 
@@ -168,12 +176,19 @@ def at_values(
     if at_corner(equation.sides, equation.variables, values):
         return None, None
     table = sp.Tuple(*values.items())
-    found = [Computed(_in_balls, equation, table, frequency, speed) for speed in (False, True)]
+    found = [Computed(_in_balls, equation, table, frequency, part) for part in ("l1", "speed")]
     with precision(64):
         l1, speed = (constant if constant.ball().is_finite() else None for constant in found)
         value = evaluator({name: enclose(part) for name, part in values.items()})
         flat = all(value(at_rest(entry)).is_zero() for entry in equation.derivatives(2, 3))
     return sp.S.Zero if l1 is not None and flat else l1, speed
+
+
+def reciprocal_at_values(
+    equation: Equation, values: Mapping[sp.Symbol, sp.Expr], frequency: sp.Expr
+) -> sp.Expr:
+    """Re(1/c1), which has the sign of l1."""
+    return Computed(_in_balls, equation, sp.Tuple(*values.items()), frequency, "reciprocal")
 
 
 def _has_free_exponent(side: sp.Expr) -> bool:

@@ -17,7 +17,7 @@ from symbolic_isl._analysis.linearise import (
 )
 from symbolic_isl._analysis.records import Branch
 from symbolic_isl._logic.formula import TRUE, Formula, all_of, relation
-from symbolic_isl._logic.simplify import simplified
+from symbolic_isl._logic.simplify import follows, simplified
 from symbolic_isl._model.shifts import Delayed, at_rest
 from symbolic_isl._model.system import System
 
@@ -63,6 +63,12 @@ def smooth_where(system: System, branch: Branch) -> Formula:
     rough = (p for p in powers if not p.exp.is_Integer and p.base.has(*system.states))
     at_foot = (p for p in rough if vanishes(at_rest(p.base).xreplace(point)))
     return simplified(all_of(*(relation(p.exp, ">") for p in at_foot)), system.hypotheses)
+
+
+def no_negative_lag(system: System, facts: Formula) -> Formula:
+    """What that asks beyond the facts."""
+    signs = (relation(lag, ">=") for lag in system.delays)
+    return all_of(*(sign for sign in signs if not follows(facts, sign)))
 
 
 def matrices_at(system: System, branch: Branch) -> Matrices:

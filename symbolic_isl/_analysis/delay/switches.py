@@ -55,7 +55,7 @@ class Crossing:
     direction: int
     """1 if they pass to the right as the lag grows, -1 to the left, and 0 if they only touch."""
 
-    def delay(self, k: int = 0) -> sp.Expr:
+    def delay(self, k: int | sp.Expr = 0) -> sp.Expr:
         value = (self.phase + 2 * sp.pi * k) / self.frequency
         return presentable(value) if value.is_number else value
 
