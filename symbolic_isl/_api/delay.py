@@ -83,7 +83,7 @@ class Delay(Result):
     def critical_delay(self) -> sp.Expr:
         """The least positive delay at which a root reaches the axis, or infinity if none does.
 
-        With the lag 2*tau or tau + 1 it is a value of tau. A formula is real where there is one.
+        With the lag 2*tau or tau + 1 it is a value of tau. A formula comes with its conditions.
         """
         found = self.crossings
         if not found:
@@ -98,11 +98,9 @@ class Delay(Result):
             values = [measure and measure.first(c.delay, c.value, c.frequency) for c in found]
             known = [value for value in values if value is not None]
             if len(known) == len(found):
-                if len(found) == 1:
-                    return known[0]
                 if all(c.conditions == sp.true and c.value.is_number for c in found):
                     return in_order(known)[0]
-                if _are_cases(found):
+                if len(found) == 1 or _are_cases(found):
                     cases = zip(known, (crossing.conditions for crossing in found), strict=True)
                     return sp.Piecewise(*cases, (sp.oo, True))
         raise IslError("which crossing comes first is not known", "See `crossings`.")

@@ -40,7 +40,10 @@ def entries(series: Series, others: Sequence[Series]) -> Iterator[BifurcationRec
     """Together they stand for every member. `others` are the other series of the branch."""
     start = int(series.crossing.phase == 0)
     if (found := _extent(series, start)) is None:
-        yield series.as_equation()
+        whole = series.as_equation()
+        if whole.kind == "hopf" and len(series.every) == 1 and not others:
+            whole = replace(whole, criticality=_of_all(series, 0, series.facts).criticality)
+        yield whole
         return
     end, recurs_while = found
     yield from filter(None, map(series.member, range(end)))
@@ -170,11 +173,16 @@ def _settled_from(series: Series, head: BifurcationRecord, turns: int) -> int | 
     numeric = head.is_numeric and len(head.system.parameters) == 1
     if numeric and head.coefficient != 0 and (cycle := _cycle(series)) is not None:
         return _by_reciprocals(series, head, turns, cycle)
-    more = sp.Dummy("k")
-    facts = all_of(head.system.hypotheses, head.conditions, relation(more, ">="))
-    general = hopf.with_coefficient(series.outline, series.l1(turns + more), facts)
+    general = _of_all(series, turns, all_of(head.system.hypotheses, head.conditions))
     same = (general.criticality, general.supercritical) == (head.criticality, head.supercritical)
     return turns if same else None
+
+
+def _of_all(series: Series, turns: int, facts: Formula) -> BifurcationRecord:
+    """With the criticality of any member from that one on, by the closed form of l1."""
+    more = sp.Dummy("k")
+    known = all_of(facts, relation(more, ">="))
+    return hopf.with_coefficient(series.outline, series.l1(turns + more), known)
 
 
 def _cycle(series: Series) -> int | None:

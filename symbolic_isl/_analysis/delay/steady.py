@@ -10,6 +10,7 @@ import sympy as sp
 from symbolic_isl._algebra.calculus import derivative
 from symbolic_isl._algebra.constants import presentable
 from symbolic_isl._algebra.ring import tidy
+from symbolic_isl._analysis.bifurcations.candidates import is_zero
 from symbolic_isl._analysis.bifurcations.classify import plain
 from symbolic_isl._analysis.bifurcations.records import (
     BifurcationRecord,
@@ -73,7 +74,7 @@ def steady_bifurcations(
             continue
         # The delay may take the further roots off the axis.
         record = _counted(replace(record, kind="branch_point", frequency=None, notes=()), modes)
-        if record.kind == "degenerate":
+        if record.kind == "degenerate" and _has_zero_root(record, modes):
             yield record
         else:
             yield Gap(f"a degenerate point of {found.equilibrium} without delay is left out")
@@ -102,6 +103,12 @@ def _asking(record: BifurcationRecord, condition: Formula) -> BifurcationRecord:
 
 def _counted(record: BifurcationRecord, modes: ByMode) -> BifurcationRecord:
     return with_other_roots(record, [factor for part in modes.values() for factor in part])
+
+
+def _has_zero_root(record: BifurcationRecord, modes: ByMode) -> bool:
+    product = sp.Mul(*(factor.at_zero for factor in next(iter(modes.values()))))
+    value = product.xreplace({**record.point, record.parameter: record.value})
+    return not value.has(sp.nan, sp.zoo) and is_zero(value)
 
 
 def _with_delay(record: BifurcationRecord, modes: ByMode) -> BifurcationRecord:
