@@ -9,7 +9,11 @@ import sympy as sp
 
 from symbolic_isl._algebra.constants import Inseparable, in_order
 from symbolic_isl._algebra.ring import vanishes
-from symbolic_isl._analysis.delay.equilibrium import holds_at_every_delay, rightmost_at
+from symbolic_isl._analysis.delay.equilibrium import (
+    holds_at_every_delay,
+    moves_with_delay,
+    rightmost_at,
+)
 from symbolic_isl._analysis.delay.measure import Measure
 from symbolic_isl._analysis.records import EquilibriumRecord
 from symbolic_isl._api.result import Result
@@ -86,9 +90,9 @@ class Delay(Result):
         With the lag 2*tau or tau + 1 it is a value of tau. A formula comes with its conditions.
         """
         found = self.crossings
-        if not found:
+        if not found and (self._record.verdict == "stable" or not moves_with_delay(self._record)):
             return sp.oo
-        if any(crossing.direction is None for crossing in found):
+        if not found or any(crossing.direction is None for crossing in found):
             raise IslError(
                 "the linearisation itself depends on the delay",
                 "Use Model.bifurcations in the delay, with a range.",

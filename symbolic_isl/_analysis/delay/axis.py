@@ -92,7 +92,7 @@ def _count(
     if there.is_constant and (found := _in_strip(there, margin, {})):
         return found
     facts = all_of(record.system.hypotheses, record.conditions)
-    return _Count(0, _always_on_axis(there, facts, hosts_pair) * factor.multiplicity)
+    return _Count(0, always_on_axis(there, facts, hosts_pair) * factor.multiplicity)
 
 
 def _in_strip(factor: QuasiFactor, margin: sp.Expr, values: Values) -> _Count | None:
@@ -103,7 +103,7 @@ def _in_strip(factor: QuasiFactor, margin: sp.Expr, values: Values) -> _Count | 
     return _Count(beyond, (both - beyond) * factor.multiplicity, exact=True)
 
 
-def _always_on_axis(factor: QuasiFactor, facts: Formula, hosts_pair: bool) -> int:
+def always_on_axis(factor: QuasiFactor, facts: Formula, hosts_pair: bool = False) -> int:
     """The number of roots that are shown to lie there whatever the parameters."""
     if sum(size(part) for _, parts in factor.terms for part in parts) > _LARGEST_TESTED:
         return 2 * hosts_pair

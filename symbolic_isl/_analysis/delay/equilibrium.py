@@ -181,6 +181,13 @@ def _moving(record: EquilibriumRecord, factors: Sequence[QuasiFactor]) -> list[s
     return sorted(used & sp.Tuple(*record.system.delays).free_symbols, key=str)
 
 
+def moves_with_delay(record: EquilibriumRecord) -> bool:
+    """Whether the matrices, or the equations of an implicit point, hold a delay."""
+    matrices = (record.details["present"], *(part["matrix"] for part in record.details["delayed"]))
+    used = sp.Tuple(*matrices, *record.branch.where).free_symbols
+    return bool(used & sp.Tuple(*record.system.delays).free_symbols)
+
+
 def holds_at_every_delay(record: EquilibriumRecord) -> bool:
     """Whether no assumption, and no condition of feasibility, restricts the delays."""
     delays = sp.Tuple(*record.system.delays).free_symbols

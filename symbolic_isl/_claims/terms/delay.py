@@ -10,6 +10,7 @@ import sympy as sp
 from symbolic_isl._algebra.constants import Inseparable, compare, in_order
 from symbolic_isl._algebra.ring import vanishes
 from symbolic_isl._analysis.delay import frequencies
+from symbolic_isl._analysis.delay.axis import always_on_axis
 from symbolic_isl._analysis.delay.characteristic import (
     QuasiFactor,
     polynomial,
@@ -33,7 +34,7 @@ from symbolic_isl._logic.steps import step
 
 _TOO_CLOSE = "two crossings of the imaginary axis cannot be told apart"
 _WHICH_FIRST = "which crossing comes first is not known until values are given"
-_SEVERAL_PAIRS = "several pairs of roots reach the imaginary axis at the critical delay"
+_NOT_ALONE = "the pair of roots is not alone on the imaginary axis at the critical delay"
 
 
 def matrices(context: Context, site: Site) -> Matrices:
@@ -135,7 +136,7 @@ def _with_one_delay(context: Context, site: Site) -> tuple[Measure, list[Reading
         raise Undecidable("the linearisation itself depends on the delay")
     if free_symbols(site.holds) & delays:
         raise Undecidable(f"whether {site.name} is an equilibrium depends on the delay")
-    if not measure.delay.is_Symbol and system.delays != (measure.delay,):
+    if not measure.delay.is_Symbol and (len(system.delays) > 1 or delays):
         context.gathered.remarks.append(
             f"the delay is taken to be {measure.delay}, and every lag to grow in proportion"
         )
@@ -206,6 +207,8 @@ class _First(NamedTuple):
     """None if there is no such delay."""
     frequencies: tuple[sp.Expr, ...] = ()
     """Those of all the pairs that reach the axis at that delay, with multiplicity."""
+    crowded: bool = False
+    """A root lies on the axis at every delay."""
 
 
 def _first_crossing(context: Context, point: sp.Basic) -> _First:
@@ -237,12 +240,25 @@ def _first_crossing(context: Context, point: sp.Basic) -> _First:
     except Inseparable:
         raise Undecidable(_TOO_CLOSE) from None
     context.require(any_of(*known))
-    return found[0]._replace(frequencies=tuple(w for each in found for w in each.frequencies))
+    pairs = tuple(w for each in found for w in each.frequencies)
+    crowded = any(
+        always_on_axis(reading.factor, reading.facts)
+        for reading in readings
+        if not _moved(measure, reading) or vanishes(reading.at_zero)
+    )
+    return found[0]._replace(frequencies=pairs, crowded=crowded)
+
+
+def _alone(first: _First) -> _First:
+    """For the terms of a Hopf point, where one simple pair lies on the axis and no other root."""
+    if first.crowded or len(first.frequencies) > 1:
+        raise Undecidable(_NOT_ALONE)
+    return first
 
 
 def _frequency_of(first: _First) -> sp.Expr:
     if len(set(first.frequencies)) > 1:
-        raise Undecidable(_SEVERAL_PAIRS)
+        raise Undecidable(_NOT_ALONE)
     return first.crossing.frequency
 
 
@@ -258,7 +274,8 @@ def threshold(context: Context, point: sp.Basic, parameter: sp.Basic) -> sp.Expr
     return _first_in(context, point, parameter).delay
 
 
-hopf_threshold = threshold
+def hopf_threshold(context: Context, point: sp.Basic, parameter: sp.Basic) -> sp.Expr:
+    return _alone(_first_in(context, point, parameter)).delay
 
 
 def _pair(context: Context, point: sp.Basic) -> delay_hopf.Pair:
@@ -282,11 +299,9 @@ def frequency(context: Context, point: sp.Basic, parameter: sp.Basic | None = No
 def l1(context: Context, point: sp.Basic, parameter: sp.Basic | None = None) -> sp.Expr:
     if parameter is None:
         return _pair(context, point).l1()
-    delay, crossing, reading, pairs = _first_in(context, point, parameter)
+    delay, crossing, reading, *_ = _alone(_first_in(context, point, parameter))
     if reading is None:
         return sp.S.Zero
-    if len(pairs) > 1:
-        raise Undecidable(_SEVERAL_PAIRS)
     assert reading.factor.powers is not None
     lag = reading.factor.powers[0].xreplace({parameter: delay})
     return delay_hopf.l1_at(context.site(point), reading, crossing, lag, {parameter: delay})
