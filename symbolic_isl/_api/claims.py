@@ -10,9 +10,9 @@ from typing import Any
 import sympy as sp
 
 from symbolic_isl._api.result import Result, picked
-from symbolic_isl._budget.run import DEFAULT_TIMEOUT, call
+from symbolic_isl._budget.run import DEFAULT_TIMEOUT, REMEDY, call
 from symbolic_isl._claims.records import ClaimRecord, VerificationRecord
-from symbolic_isl._errors import IslError
+from symbolic_isl._errors import BudgetError, IslError
 from symbolic_isl._logic.syntax import text
 
 
@@ -40,7 +40,14 @@ class Verdict(Result):
 
     @property
     def provisos(self) -> tuple[str, ...]:
-        return tuple(map(text, self._record.provisos))
+        """What was set aside, as formulas; then "wherever E exists" for each implicit point."""
+        return self._record.presupposed
+
+    @property
+    def example(self) -> dict[sp.Symbol, sp.Expr] | None:
+        """If proved: exact values that satisfy the hypotheses, if any were found."""
+        found = self._record.example
+        return None if found is None else dict(found)
 
     @property
     def counterexample(self) -> dict[sp.Symbol, sp.Expr] | None:
@@ -124,5 +131,9 @@ def check(
     from symbolic_isl._claims import certificates
 
     if isinstance(certificate, Mapping):
-        return call(certificates.fault_in, dict(certificate), timeout=timeout) is None
-    return call(certificates.check_file, Path(certificate), timeout=timeout) is None
+        found = call(certificates.checked, dict(certificate), timeout=timeout)
+    else:
+        found = call(certificates.check_file, Path(certificate), timeout=timeout)
+    if found.status == "unchecked":
+        raise BudgetError(str(found.reason), REMEDY)
+    return found.status == "valid"

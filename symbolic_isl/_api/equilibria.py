@@ -13,7 +13,7 @@ from symbolic_isl._api.arguments import Interval, Name
 from symbolic_isl._api.result import Abbreviated, Result, picked
 from symbolic_isl._budget.run import DEFAULT_TIMEOUT
 from symbolic_isl._errors import InputError, IslError
-from symbolic_isl._logic.formula import FALSE, relation, to_sympy
+from symbolic_isl._logic.formula import relation, to_sympy
 from symbolic_isl._logic.steps import Proposition, step
 
 if TYPE_CHECKING:
@@ -194,8 +194,9 @@ class Equilibria(Result):
     @property
     def interior(self) -> Equilibrium:
         """The one equilibrium with no zero coordinate, apart from any that are never feasible."""
-        inner = [e for e in self._record.equilibria if 0 not in e.branch.coordinates]
-        inner = [e for e in inner if e.feasible != FALSE] or inner
+        from symbolic_isl._claims.interior import is_interior
+
+        inner = [e for e in self._record.equilibria if is_interior(e.system, e.branch)]
         if len(inner) != 1:
             names = ", ".join(e.name for e in inner or self._record.equilibria) or "none"
             cause = f"the model has {len(inner)} interior equilibria"

@@ -1,38 +1,54 @@
-"""What the terms of one claim share while it is translated."""
+"""What the terms of one clause of a claim share while it is translated."""
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import sympy as sp
 
-from symbolic_isl._algebra.ring import vanishes
-from symbolic_isl._analysis.branches import find_branches
-from symbolic_isl._analysis.cases import evaluated
-from symbolic_isl._analysis.naming import names
-from symbolic_isl._analysis.records import Branch
-from symbolic_isl._claims.meaning import NothingLeft, Undecidable
-from symbolic_isl._claims.sites import GENERAL, Site, is_defined
+from symbolic_isl._algebra.calculus import domain
+from symbolic_isl._algebra.kernels import is_positive
+from symbolic_isl._claims import signs
+from symbolic_isl._claims.fixing import put
+from symbolic_isl._claims.meaning import Values
+from symbolic_isl._claims.shapes import Shape, shape_of
+from symbolic_isl._claims.sites import Site
+from symbolic_isl._claims.statement import Statement
 from symbolic_isl._errors import InputError, suggestion
-from symbolic_isl._logic.evaluate import not_a_real_zero
-from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, relation, substitute
+from symbolic_isl._logic.abstraction import positive_symbols
+from symbolic_isl._logic.evaluate import exact_sign, not_a_real_zero, real_valued, settle
+from symbolic_isl._logic.formula import (
+    FALSE,
+    TRUE,
+    Formula,
+    all_of,
+    any_of,
+    conjuncts,
+    negation,
+    relation,
+    substitute,
+)
+from symbolic_isl._logic.simplify import follows
 from symbolic_isl._logic.steps import Definition, Step
-from symbolic_isl._model.document import Document, Point
+from symbolic_isl._model.document import Document
 from symbolic_isl._model.system import System
 
-INTERIOR = "interior"
+Place = tuple[sp.Basic, tuple[sp.Basic, ...]]
+"""A point as the claim writes it, and the bindings under which it stands."""
 
 
 @dataclass
 class Gathered:
-    """What the terms have added to the claim."""
+    """What the terms have added to the clause."""
 
     hypotheses: list[Formula] = field(default_factory=list)
     provisos: list[Formula] = field(default_factory=list)
     """Those hypotheses that set parameter values aside, and must be shown to the user."""
     required: list[Formula] = field(default_factory=list)
+    named: list[Site] = field(default_factory=list)
+    """Like `required`, of the relation or predicate in hand: the points that it names."""
     definitions: list[Definition] = field(default_factory=list)
     steps: list[Step] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
@@ -44,24 +60,50 @@ class Gathered:
     """The steps hold a whole argument, which the prover only repeats case by case."""
     rough: str = ""
     """A point at which the model is differentiable only under a proviso."""
-    states_bound: bool = False
-    """The states' own names stand for the unknown coordinates of a point."""
+    first: Place | None = None
+    """The claim's first implicit point, whose coordinates the states' own names stand for."""
+    unknowns: dict[tuple[Place, sp.Symbol], sp.Symbol] = field(default_factory=dict)
+    """The names of the unknown coordinates of the other implicit points."""
+    masks: dict[sp.Symbol, sp.Symbol] = field(default_factory=dict)
+    """Stand-ins for the first one's unknowns, where the states are also variables."""
+    thawed: bool = False
+    """A term has varied a parameter that the document fixes."""
 
 
-@dataclass
+@dataclass(eq=False)
 class Context:
-    """`document` is `original` with `values` substituted: those of `given`, and of bindings."""
+    """`document` is `original` with `values` substituted: those of `given`, and of bindings.
 
+    `original` is in turn the unfixed document with `settings` substituted, as by `--set`.
+    """
+
+    statement: Statement
     original: Document
-    values: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
+    settings: Values
+    values: Values
     given: Formula = TRUE
     """Those parts of `given` that hold no term: a help in choosing a translation."""
     gathered: Gathered = field(default_factory=Gathered)
-    _sites: dict[sp.Basic, Site] = field(default_factory=dict)
+    bindings: tuple[sp.Basic, ...] = ()
+    """As they are written. Under other bindings, an implicit point is another point."""
+    varying: bool = False
+    """A parameter that has a value is left free here, so nothing here is at the claim's values."""
+    nearby: bool = False
+    """It varies only near its value, as for a derivative."""
+    sites: dict[sp.Basic, Site] = field(default_factory=dict, init=False)
+    _shapes: dict[sp.Basic, Shape] = field(default_factory=dict, init=False)
+    _derived: dict[Hashable, Context] = field(default_factory=dict, init=False)
 
     @cached_property
     def document(self) -> Document:
-        return self.original.fix(self.values)
+        fixed = self.original.fix(self.values)
+        # A binding such as m = 2*m leaves its name in the model.
+        used = sp.Tuple(*self.values.values()).free_symbols
+        if not used & self.values.keys():
+            return fixed
+        known = self.original.system.parameters
+        parameters = tuple(p for p in known if p in used or p not in self.values)
+        return replace(fixed, system=replace(fixed.system, parameters=parameters))
 
     @property
     def system(self) -> System:
@@ -78,25 +120,44 @@ class Context:
         """All that may be taken for granted about the parameters."""
         return all_of(self.signs, self.given)
 
+    @cached_property
+    def values_beyond_signs(self) -> frozenset[sp.Symbol]:
+        """The parameters whose values may not have the sign that `original` takes them to have."""
+        positive, real = positive_symbols(self.signs), self.original.system.real
+        return frozenset(
+            name
+            for name, value in self.values.items()
+            if name not in real
+            and not (
+                is_positive(value, positive) or (value.is_number and exact_sign(value, {}) == 1)
+            )
+        )
+
+    @property
+    def beyond_default_signs(self) -> bool:
+        real = self.statement.document.system.real
+        return bool(self.values_beyond_signs or self.original.system.real - real)
+
+    def put(self, node: sp.Basic) -> sp.Basic:
+        """An expression of the claim, with the values that hold here."""
+        return put(put(node, self.settings), self.values)
+
     def arbitrary(self, name: str) -> sp.Symbol:
         """A new real symbol. Unless `assume` ties it down, the claim is made for all its values."""
-        taken = {
-            *self.original.system.names,
-            *self.original.points,
-            *map(str, (*self.original.auxiliary, *self.gathered.symbols)),
-        }
+        taken = {*self._names, *self.original.points, *self.statement.names}
         choices = (name if k == 1 else f"{name}{k}" for k in range(1, len(taken) + 2))
         self.gathered.symbols.append(sp.Symbol(next(c for c in choices if c not in taken)))
         return self.gathered.symbols[-1]
 
+    @property
+    def _names(self) -> list[str]:
+        others = (*self.original.auxiliary, *self.gathered.symbols)
+        return [*self.original.system.names, *map(str, others)]
+
     def require_known(self, argument: sp.Basic) -> None:
         """The parser lets a new name stand alone as an argument, since some terms bind one."""
-        known = [
-            *self.original.system.names,
-            *map(str, (*self.original.auxiliary, *self.gathered.symbols)),
-        ]
-        if argument.is_Symbol and argument.name not in known and argument != self.system.time:
-            raise InputError(f"unknown name '{argument}'", suggestion(argument.name, known))
+        if argument.is_Symbol and argument.name not in self._names and argument != self.system.time:
+            raise InputError(f"unknown name '{argument}'", suggestion(argument.name, self._names))
 
     def assume(self, formula: Formula) -> None:
         """A hypothesis on new symbols, which says what they stand for."""
@@ -111,120 +172,129 @@ class Context:
         self.gathered.hypotheses.append(not_a_real_zero(divisor))
         self.gathered.provisos.append(relation(divisor, "!="))
 
+    def set_aside_poles(self, values: Iterable[sp.Basic]) -> None:
+        for u, op in (need for value in values for need in domain(value)):
+            if op == "!=":
+                self.set_aside(u)
+
     def require(self, formula: Formula) -> None:
         """From a term with a value: the relation that it stands in is false unless this holds."""
         self.gathered.required.append(formula)
+
+    def require_real(self, values: Collection[sp.Expr]) -> None:
+        """Sets aside where a root that the claim writes is not real, but never a point's root."""
+        imaginary = any(value.has(sp.I) for value in values)
+        real = FALSE if imaginary else real_valued(values)
+        if real == TRUE:
+            return
+        gathered = self.gathered
+        points = (site.real for site in gathered.named if not site.context.varying)
+        there = settle(all_of(*gathered.required, *points))
+        if there == TRUE or (there != FALSE and follows(self.facts, there, total=True)):
+            self.restrict(real)
+            return
+        facts = all_of(self.facts, there)
+        own = all_of(
+            *(
+                part
+                for part in conjuncts(real)
+                if part not in conjuncts(there) and not follows(facts, part, total=True)
+            )
+        )
+        self.assume(any_of(negation(there), own))
+        gathered.provisos.append(own)
+        self.require(real)
 
     def note(self, *steps: Step) -> None:
         """Steps for the proof in the appendix."""
         self.gathered.steps += [step for step in steps if step not in self.gathered.steps]
 
-    def fixed(self, values: Mapping[sp.Symbol, sp.Expr]) -> Context:
+    def fixed(
+        self, values: Mapping[sp.Symbol, sp.Expr], written: tuple[sp.Basic, ...] = ()
+    ) -> Context:
         """The context of a term with bindings, such as `stable(E, N = 2)`."""
-        return Context(self.original, {**self.values, **values}, TRUE, self.gathered)
+        key = (frozenset(values.items()), written)
+        if key not in self._derived:
+            self._derived[key] = replace(
+                self.thawed(values),
+                values={**self.thawed(values).values, **values},
+                given=TRUE,
+                bindings=(*self.bindings, *(written or map(sp.Tuple, values, values.values()))),
+                nearby=False,
+            )
+        return self._derived[key]
+
+    def thawed(self, names: Collection[sp.Symbol]) -> Context:
+        """The same model, but with these among the `values` rather than the `settings`."""
+        held = frozenset(names) & self.settings.keys()
+        if not held:
+            return self
+        if (key := ("thawed", frozenset(held))) not in self._derived:
+            self.gathered.thawed = True
+            settings = {p: value for p, value in self.settings.items() if p not in held}
+            values = {p: put(value, self.values) for p, value in self.settings.items() if p in held}
+            original = self.statement.widened(self.statement.document.unfixed.fix(settings))
+            self._derived[key] = replace(
+                self, original=original, settings=settings, values={**self.values, **values}
+            )
+        return self._derived[key]
+
+    def freed(self, names: frozenset[sp.Symbol], nearby: bool) -> Context:
+        """The context in which these parameters, which are among the `values`, have none."""
+        if (key := (names, nearby)) not in self._derived:
+            beyond = names & self.values_beyond_signs if nearby else ()
+            self._derived[key] = replace(
+                self,
+                original=signs.lifted(self.original, beyond),
+                values={p: value for p, value in self.values.items() if p not in names},
+                varying=True,
+                nearby=nearby,
+            )
+        return self._derived[key]
+
+    def shape(self, argument: sp.Basic) -> Shape:
+        """What the argument stands for, with no hypothesis that it exists."""
+        if argument not in self._shapes:
+            self._shapes[argument] = shape_of(self, argument)
+        return self._shapes[argument]
 
     def site(self, argument: sp.Basic) -> Site:
         """The point that a term's argument names or lists."""
-        if argument not in self._sites:
-            self._sites[argument] = self._resolved(argument)
-            self.gathered.sites.append(self._sites[argument])
-        return self._sites[argument]
+        if argument not in self.sites:
+            self.sites[argument] = self._resolved(argument)
+            self.gathered.sites.append(self.sites[argument])
+        self.gathered.named.append(self.sites[argument])
+        return self.sites[argument]
 
     def _resolved(self, argument: sp.Basic) -> Site:
-        states, name = self.system.states, str(argument)
-        if isinstance(argument, sp.Tuple) and len(argument) == len(states):
-            return self._declared(Point("E", tuple(argument)))
-        if not argument.is_Symbol:
-            raise InputError(
-                f"{argument} is not a point",
-                f"Name one from [points], or list its {len(states)} coordinates in brackets.",
-            )
-        if name in self.document.points:
-            # A point at which the model is never defined is no equilibrium; one that is lost only
-            # at the fixed values is set aside there.
-            now, before = (
-                is_defined(d.system, d.points[name].coordinates)
-                for d in (self.document, self.original)
-            )
-            if before and not now:
-                self.restrict(FALSE)
-            return self._declared(self.document.points[name])
-        if name == GENERAL:
-            return Site(self, name, Branch(states, free=states), solves=True)
-        return self._derived(name)
-
-    def _declared(self, point: Point) -> Site:
-        unknown = tuple(s for s in self.system.states if any(c.has(s) for c in point.coordinates))
-        if not unknown:
-            self.restrict(point.where)
-            return Site(self, point.name, Branch(point.coordinates))
-        own = self._own(unknown)
-        branch = Branch(
-            tuple(c.xreplace(own) for c in point.coordinates),
-            free=tuple(own.values()),
-            solved=False,
+        shape = self.shape(argument)
+        branch, place = shape.branch, (argument, self.bindings)
+        self.restrict(shape.only_if)
+        for proviso in branch.provisos:
+            self.set_aside(proviso)
+        if not shape.implicit:
+            return Site(self, shape.name, branch, shape.solves, argument=argument)
+        own = {state: self._unknown(place, state) for state in branch.unknowns}
+        exists = substitute(branch.exists, own)
+        branch = replace(
+            branch,
+            coordinates=tuple(value.xreplace(own) for value in branch.coordinates),
+            roots=tuple(own[state] for state in branch.roots),
+            where=tuple(side.xreplace(own) for side in branch.where),
+            free=tuple(own[state] for state in branch.free),
+            exists=TRUE,
+            provisos=(),
         )
-        self.assume(substitute(point.where, own))
-        self.assume(Site(self, point.name, branch).holds)
-        return Site(
-            self, point.name, replace(branch, exists=substitute(point.where, own)), solves=True
-        )
+        self.assume(all_of(exists, *(relation(side, "=") for side in branch.where)))
+        if not shape.solves:
+            self.assume(Site(self, shape.name, branch).holds)
+            branch = replace(branch, exists=exists)
+        return Site(self, shape.name, branch, solves=True, argument=argument)
 
-    def _at_values(self, branch: Branch) -> Branch:
-        def put(parts: Iterable[sp.Expr]) -> tuple[sp.Expr, ...]:
-            try:
-                return tuple(evaluated(p, self.values, frozenset(), real=False) for p in parts)
-            except ZeroDivisionError:
-                return (sp.nan,)
-
-        if not self.values:
-            return branch
-        fixed = replace(branch, coordinates=put(branch.coordinates), where=put(branch.where))
-        if not is_defined(self.system, fixed.coordinates) or any(
-            w is sp.nan or vanishes(w) for w in fixed.where
-        ):
-            raise NothingLeft("the point is not defined at the given values")
-        return replace(
-            fixed, exists=substitute(branch.exists, self.values), provisos=put(branch.provisos)
-        )
-
-    def _own(self, unknown: tuple[sp.Symbol, ...]) -> dict[sp.Symbol, sp.Symbol]:
+    def _unknown(self, place: Place, state: sp.Symbol) -> sp.Symbol:
         """The first implicit point of a claim has the states as its unknowns; others get copies."""
-        first = not self.gathered.states_bound
-        self.gathered.states_bound |= bool(unknown)
-        return {state: state if first else self.arbitrary(state.name) for state in unknown}
-
-    def _derived(self, name: str) -> Site:
-        # Fixing values reorders the branches, and a name must mean one point throughout a file.
-        document = self.document if name == INTERIOR else self.original
-        system = document.system
-        branches, _ = find_branches(system)
-        known = dict(zip(names(system, branches, document.points.values()), branches, strict=True))
-        inner = [branch for branch in branches if 0 not in branch.coordinates]
-        if name == INTERIOR and len(inner) != 1:
-            present = all_of(*(relation(state, "!=") for state in system.states))
-            return self._declared(Point(name, system.states, present))
-        if name != INTERIOR and name not in known:
-            choices = [*self.document.points, *known, INTERIOR]
-            raise InputError(
-                f"there is no point '{name}'", suggestion(name, dict.fromkeys(choices))
-            )
-        branch = inner[0] if name == INTERIOR else self._at_values(known[name])
-        if not branch.unknowns:
-            for proviso in branch.provisos:
-                self.set_aside(proviso)
-            return Site(self, name, branch, solves=True)
-        if set(branch.unknowns) - set(system.states):
-            raise Undecidable(
-                f"{name} is given through a root of a state; declare it under [points]"
-            )
-        own = self._own(branch.unknowns)
-        where = tuple(side.xreplace(own) for side in branch.where)
-        self.assume(
-            all_of(substitute(branch.exists, own), *(relation(side, "=") for side in where))
-        )
-        coordinates = tuple(value.xreplace(own) for value in branch.coordinates)
-        roots, free = (tuple(own[s] for s in part) for part in (branch.roots, branch.free))
-        return Site(
-            self, name, Branch(coordinates, roots, where, free, solved=branch.solved), solves=True
-        )
+        if place == self.gathered.first:
+            return state
+        if (place, state) not in self.gathered.unknowns:
+            self.gathered.unknowns[place, state] = self.arbitrary(state.name)
+        return self.gathered.unknowns[place, state]

@@ -10,14 +10,16 @@ import sympy as sp
 from symbolic_isl._algebra.calculus import derivative
 from symbolic_isl._algebra.enclosure import approximate
 from symbolic_isl._algebra.ring import expanded_terms, size, tidy, vanishes
-from symbolic_isl._analysis.branches import find_branches
 from symbolic_isl._analysis.linearise import characteristic
 from symbolic_isl._budget.worker import remaining
+from symbolic_isl._claims.clauses import Clause
 from symbolic_isl._claims.identities import Spectrum
-from symbolic_isl._claims.meaning import Undecidable
+from symbolic_isl._claims.meaning import NothingLeft, Undecidable
 from symbolic_isl._claims.records import ClaimRecord
 from symbolic_isl._claims.sites import is_defined
-from symbolic_isl._claims.translation import Translator, has_terms
+from symbolic_isl._claims.solving import branches_of
+from symbolic_isl._claims.statement import has_terms
+from symbolic_isl._claims.translation import Translator
 from symbolic_isl._claims.verdicts import judge
 from symbolic_isl._errors import InputError, Place
 from symbolic_isl._logic.evaluate import real_valued, truth
@@ -57,7 +59,9 @@ _LONGEST = 900
 def corrected(record: ClaimRecord, translator: Translator) -> Iterator[ClaimRecord]:
     """The record with its explanation, and then with the first offer that is proved."""
     try:
-        for offer, explanation in _Corrector(record, translator).offers():
+        for offer, told in _offers(record, translator):
+            explanation = () if _is_within(told, record.explanation) else told
+            offer = offer and _at_values(offer, translator)
             if offer is None:
                 record = replace(record, explanation=(*record.explanation, *explanation))
                 yield record
@@ -66,18 +70,50 @@ def corrected(record: ClaimRecord, translator: Translator) -> Iterator[ClaimReco
                     record, correction=offer, explanation=(*record.explanation, *explanation)
                 )
                 return
-    except (Undecidable, ZeroDivisionError):
+    except (NothingLeft, Undecidable, ZeroDivisionError):
         return
+
+
+def _at_values(offer: Formula, translator: Translator) -> Formula:
+    """With the values of `given` in the relations that hold no term."""
+
+    def changed(atom: Atom) -> Formula:
+        if not (isinstance(atom, Relation) and translator.statement.is_plain(atom)):
+            return atom
+        left, right = map(translator.context.put, (atom.left, atom.right))
+        return atom if left.is_number and right.is_number else Relation(left, atom.op, right)
+
+    fixed = translator.context.values or translator.context.settings
+    return map_atoms(offer, changed) if fixed else offer
+
+
+def _is_within(steps: tuple[Step, ...], earlier: tuple[Step, ...]) -> bool:
+    return all(part in earlier for part in steps)
+
+
+def _offers(record: ClaimRecord, translator: Translator) -> Iterator[Offer]:
+    """Of several clauses, the part that holds the refuted one is mended first, then the whole."""
+    statement = translator.statement
+    if translator.says == statement.says:
+        yield from _Corrector(record, translator).offers()
+        return
+    parts, refuted = conjuncts(statement.says), set(atoms(translator.says))
+    wrong = next((part for part in parts if refuted <= set(atoms(part))), statement.says)
+    for formula in dict.fromkeys((wrong, statement.says)):
+        wider = Translator.of_clause(statement, Clause(formula))
+        wider.problem()
+        for offer, why in _Corrector(record, wider).offers():
+            if offer is not None and formula != statement.says:
+                offer = all_of(*(offer if part == wrong else part for part in parts))
+            yield offer, why
 
 
 def _is_proved(offer: Formula, record: ClaimRecord) -> bool:
     # Proving the text itself also shows that what is printed can be read back.
     claim = replace(record.claim, says=Text(text(offer), Place("correction")))
     try:
-        return (
-            judge(record.document, claim, min(_SECONDS_EACH, remaining() / 2))[0].verdict
-            == "proved"
-        )
+        seconds = min(_SECONDS_EACH, remaining() / 2)
+        return judge(record.document, claim, seconds, conditions=False)[0].verdict == "proved"
     except InputError:
         return False
 
@@ -107,7 +143,11 @@ class _Corrector:
     def _points(self) -> Iterator[Offer]:
         """For a point that is no equilibrium: the equation that fails, and the nearest true one."""
         for site in self.context.gathered.sites:
-            if site.solves or truth(site.equilibrium, self.values) is not False:
+            if (
+                site.solves
+                or site.context.varying
+                or truth(site.equilibrium, self.values) is not False
+            ):
                 continue
             name = sp.Symbol(site.name)
             if not is_defined(site.system, site.branch.coordinates):
@@ -120,7 +160,7 @@ class _Corrector:
             state, residual = max(pairs, key=lambda pair: not vanishes(pair[1]))
             words = "{} is not an equilibrium: the steady-state equation of {} leaves"
             yield None, (step(words, name, state, show=[tidy(residual)]),)
-            branches = [b for b in find_branches(site.system)[0] if not b.unknowns]
+            branches = [b for b in branches_of(site.system)[0] if not b.unknowns]
 
             def likeness(
                 found: tuple[sp.Expr, ...], given: tuple[sp.Expr, ...] = site.branch.coordinates
@@ -150,7 +190,9 @@ class _Corrector:
         if isinstance(part, Holds) and part.term.name == "rounds_to":
             subject, _, unit = part.term.args
             value = translator.value(subject)
-            if not value.is_number or truth(translator.formula(part, True)):
+            if not (value.is_number and approximate(value).is_finite) or truth(
+                translator.formula(part, True)
+            ):
                 return part, []
             close = sp.Rational(approximate(value, 60))
             digits = sp.floor(close / unit + sp.S.Half) * unit
@@ -160,12 +202,13 @@ class _Corrector:
                     str(approximate(value, max(12, len(str(digits / unit)) + 3))),
                 )
             ]
-        if not (isinstance(part, Relation) and part.op == "="):
+        if not (isinstance(part, Relation) and part.op == "=" and part in translator.comparisons):
             return part, []
         wrong = [c for c in translator.comparisons[part] if truth(c.holds, self.values) is False]
-        subject = translator.model_side(part)
+        subject = translator.subjects[part]
         actual = translator.value(subject)
-        if not wrong or (actual == subject and (subject.is_number or tidy(subject) == subject)):
+        plain = translator.statement.is_plain(Relation(subject, "="))
+        if not wrong or (plain and (actual.is_number or tidy(actual) == actual)):
             return part, []
         words = (
             "In the characteristic polynomial, {} is" if isinstance(actual, Spectrum) else "{} is"
@@ -184,7 +227,7 @@ class _Corrector:
         ]
         if isinstance(actual, Spectrum):
             return self._spectrum(subject), reasons
-        return Relation(subject, "=", tidy(actual) if actual == subject else actual), reasons
+        return Relation(subject, "=", tidy(actual) if plain else actual), reasons
 
     def _spectrum(self, subject: sp.Expr) -> Formula:
         factors = characteristic(self.context.site(subject.args[0]).first_order.jacobian)
@@ -252,7 +295,7 @@ class _Corrector:
         )
 
     def _condition(self, subject: Formula, known: list[Formula]) -> Formula | None:
-        raw = substitute(self.translator.formula(subject, True), self.written_out)
+        raw = substitute(self.translator.formula(subject, True, asserted=True), self.written_out)
         if free_symbols(raw) & set(self.context.gathered.symbols):
             return None
         facts = self._facts(known)

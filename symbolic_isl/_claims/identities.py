@@ -11,7 +11,6 @@ import sympy as sp
 from symbolic_isl._algebra.kernels import canonical
 from symbolic_isl._algebra.polynomials import Ratio, coefficients
 from symbolic_isl._algebra.ring import Ring, by_powers, is_radical, reduced_modulo, vanishes
-from symbolic_isl._errors import InputError
 from symbolic_isl._logic.evaluate import real_valued
 from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, any_of, relation
 from symbolic_isl._logic.syntax import text
@@ -47,8 +46,6 @@ def compared(
             Comparison("the number of entries", sp.Integer(sizes[0]), sp.Integer(sizes[1]), FALSE)
         ]
     if isinstance(actual, Spectrum) and not isinstance(stated, Spectrum):
-        if any(isinstance(root, sp.Tuple) for root in stated):
-            raise InputError("eigenvalues are compared with a matrix", "List them as [u, v].")
         z = sp.Dummy("z")
         polynomial = sp.Add(*(c * z**k for k, c in enumerate(reversed((sp.S.One, *actual)))))
         return compared(polynomial, sp.Mul(*(z - root for root in stated)), [z], positive)

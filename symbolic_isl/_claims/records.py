@@ -12,9 +12,26 @@ from symbolic_isl._analysis.spectrum import rounded
 from symbolic_isl._errors import InputError
 from symbolic_isl._logic.formula import TRUE, Formula, Relation
 from symbolic_isl._logic.steps import Proposition, Step, step
+from symbolic_isl._logic.syntax import text
 from symbolic_isl._model.document import Claim, Document
 
 VERDICTS = ("proved", "refuted", "undecided", "vacuous")
+
+
+@dataclass(frozen=True)
+class Wherever:
+    """An implicit point, of which a claim is made only wherever it exists."""
+
+    point: str
+    condition: Formula | None = None
+    """Equivalent to its existence, under the claim's hypotheses. None if that is not known."""
+
+    def __str__(self) -> str:
+        words = f"wherever {self.point} exists"
+        if self.condition is None:
+            return words
+        where = "everywhere" if self.condition == TRUE else f"where {text(self.condition)}"
+        return f"{words}, which is {where}"
 
 
 @dataclass(frozen=True)
@@ -32,7 +49,11 @@ class ClaimRecord:
     out_of_budget: bool = False
     error: InputError | None = None
     provisos: tuple[Formula, ...] = ()
+    wherever: tuple[Wherever, ...] = ()
+    """The implicit points of a proved claim."""
     remarks: tuple[str, ...] = ()
+    example: Mapping[sp.Symbol, sp.Expr] | None = None
+    """If proved: exact values that satisfy the hypotheses, for every parameter and named state."""
     counterexample: Mapping[sp.Symbol, sp.Expr] | None = None
     """An exact value for every parameter."""
     witness: Mapping[sp.Symbol, sp.Expr] = field(default_factory=dict)
@@ -48,10 +69,28 @@ class ClaimRecord:
     steps: tuple[Step, ...] = ()
     findings: tuple[Step, ...] = ()
     """What terms report beside the verdict, such as the criticality of a Hopf point."""
+    thawed: bool = False
+    """A term has varied a parameter that the document fixes, so the proof needs it unfixed."""
 
     @property
     def as_expected(self) -> bool:
         return self.verdict == self.claim.expect
+
+    @property
+    def presupposed(self) -> tuple[str, ...]:
+        """The provisos, and the points that must exist, in words."""
+        return (*map(text, self.provisos), *map(str, self.wherever))
+
+    @property
+    def existence(self) -> tuple[Step, ...]:
+        """The conditions for the implicit points to exist, where they are known."""
+        return tuple(
+            step("Such a point {} always exists.", each.point)
+            if each.condition == TRUE
+            else step("Such a point {} exists exactly if {}.", each.point, each.condition)
+            for each in self.wherever
+            if each.condition is not None
+        )
 
     @property
     def propositions(self) -> tuple[Proposition, ...]:
@@ -75,7 +114,7 @@ class ClaimRecord:
         if self.provisos:
             steps.append(step("Parameter values are set aside unless", show=self.provisos))
         steps += [step("Here {}.", remark) for remark in self.remarks]
-        return (*steps, *self.outcome)
+        return (*steps, *self.existence, *self.outcome)
 
     @property
     def outcome(self) -> tuple[Step, ...]:

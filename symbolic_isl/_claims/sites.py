@@ -64,6 +64,10 @@ class Site:
     """It is known to solve the equations, or it is the general state and is not asked to."""
     stand_in: System | None = None
     """A model to linearise in place of the context's."""
+    argument: sp.Basic | None = None
+    """The name or the coordinates that the claim gives for it."""
+    pinned: bool = False
+    """It is implicit only while a parameter varies: at the value, its unknowns are known."""
 
     @property
     def system(self) -> System:

@@ -1,214 +1,225 @@
-"""The verdict on one claim."""
+"""The verdict on one claim, from those on its clauses."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from time import monotonic
 
 import sympy as sp
 
 from symbolic_isl._algebra.enclosure import approximate
-from symbolic_isl._algebra.ring import size
 from symbolic_isl._algebra.roots import RealRoot, Root
 from symbolic_isl._analysis import spectrum
-from symbolic_isl._analysis.feasibility import feasible
 from symbolic_isl._budget.worker import remaining
+from symbolic_isl._claims.clauses import Clause
+from symbolic_isl._claims.deciding import decided
+from symbolic_isl._claims.instances import instance, on_doubtful_points
 from symbolic_isl._claims.meaning import NothingLeft, Undecidable, Values
+from symbolic_isl._claims.provisos import provisos, wherever, with_condition
 from symbolic_isl._claims.records import ClaimRecord
+from symbolic_isl._claims.statement import Statement
 from symbolic_isl._claims.translation import Translator
 from symbolic_isl._claims.vocabulary import read
 from symbolic_isl._errors import InputError
-from symbolic_isl._logic.evaluate import real_valued, settle, truth
-from symbolic_isl._logic.formula import (
-    FALSE,
-    Formula,
-    Relation,
-    all_of,
-    conjuncts,
-    expressions,
-    free_symbols,
-    negation,
-    relation,
-)
+from symbolic_isl._logic.evaluate import truth
+from symbolic_isl._logic.formula import TRUE, Formula
 from symbolic_isl._logic.problem import Decision, Problem
-from symbolic_isl._logic.prover import OUT_OF_TIME, decide, without_goal
-from symbolic_isl._logic.simplify import QUICK, follows, nonzero_factors
+from symbolic_isl._logic.prover import ON_Z3, OUT_OF_TIME
+from symbolic_isl._logic.steps import Step
+from symbolic_isl._logic.syntax import text
 from symbolic_isl._model.document import Claim, Document
 
-_LARGEST_DISCHARGED = 200
-_GLANCE = 1.0
 _FEW_STEPS = 4
-_NO_VALUES = "no parameter values satisfy the hypotheses"
+_PRECEDENCE = ("refuted", "undecided", "vacuous", "proved")
+_UNTRIED = Decision("undecided", reason=OUT_OF_TIME)
+
+
+@dataclass
+class Part:
+    """A clause on its way to a verdict. One that cannot be translated has it at once."""
+
+    clause: Clause
+    translator: Translator | None = None
+    problem: Problem | None = None
+    decision: Decision = _UNTRIED
+    example: Values | None = None
+
+    @staticmethod
+    def of(statement: Statement, clause: Clause) -> Part:
+        try:
+            translator = Translator.of_clause(statement, clause)
+            return Part(clause, translator, translator.problem())
+        except NothingLeft as why:
+            decision = Decision("vacuous", reason=str(why))
+        except ZeroDivisionError:
+            decision = Decision("undecided", reason="a denominator vanishes identically")
+        except Undecidable as why:
+            decision = Decision("undecided", reason=str(why))
+        return Part(clause, decision=decision)
+
+
+def translated(document: Document, claim: Claim) -> list[Part]:
+    statement = Statement.of(document, claim)
+    return [Part.of(statement, clause) for clause in statement.clauses]
 
 
 def judge(
-    document: Document, claim: Claim, seconds: float = float("inf")
+    document: Document, claim: Claim, seconds: float = float("inf"), conditions: bool = True
 ) -> tuple[ClaimRecord, Translator | None]:
-    """The record, without a correction, and the translation that it rests on."""
-    seconds = min(seconds, remaining(), 1e6)
-    record = ClaimRecord(
-        document, claim, "undecided", read(claim.given, document), read(claim.says, document)
+    """The record, without a correction, and the translation of the clause that settles it.
+
+    Without `conditions`, no time is spent on finding where its implicit points exist.
+    """
+    deadline = monotonic() + min(seconds, remaining(), 1e6)
+    record = ClaimRecord(document, claim, "undecided", *_as_read(document, claim))
+    parts = translated(document, claim)
+    _decide(parts, deadline)
+    if all(part.decision.verdict in ("proved", "vacuous") for part in parts):
+        _find_instances(parts, deadline)
+    verdict = min((part.decision.verdict for part in parts), key=_PRECEDENCE.index)
+    first = next(part for part in parts if part.decision.verdict == verdict)
+    record = _with_terms(
+        replace(record, verdict=verdict), parts if verdict == "proved" else [first]
     )
+    if verdict == "proved":
+        return _as_proved(record, parts, conditions), first.translator
+    decision, remarks = first.decision, record.remarks
+    if len(parts) > 1:
+        remarks += (f"the part that is {verdict} is {text(first.clause.says)}",)
+    record = replace(
+        record,
+        method=decision.method,
+        reason=decision.reason,
+        out_of_budget=decision.reason == OUT_OF_TIME,
+        remarks=remarks,
+    )
+    if first.translator and decision.counterexample is not None:
+        record = _with_counterexample(record, first.translator, decision.counterexample)
+    return record, first.translator
+
+
+def _as_read(document: Document, claim: Claim) -> tuple[Formula, Formula]:
+    """With the values of `--set` in place, unless the formulas can be read only without them."""
     try:
-        translator = Translator.of(document, claim)
-        problem = translator.problem()
-    except NothingLeft as why:
-        return replace(record, verdict="vacuous", reason=str(why)), None
-    except ZeroDivisionError:
-        return replace(record, reason="a denominator vanishes identically"), None
-    except Undecidable as why:
-        return replace(record, reason=str(why)), None
-    decision = decide(problem, seconds if translator.exact else seconds / 2)
-    if decision.verdict in ("refuted", "undecided") and translator.meanings:
-        decision = _confirmed(decision, translator, claim, seconds / 4)
-    elif decision.counterexample is not None:
-        decision = _at_feasible_points(decision, problem, translator)
-    decision, gathered = _qualified(decision, translator), translator.context.gathered
+        return read(claim.given, document), read(claim.says, document)
+    except InputError:
+        return read(claim.given, document.unfixed), read(claim.says, document.unfixed)
+
+
+def _decide(parts: Sequence[Part], deadline: float) -> None:
+    """Each clause has its share of the time, and then what the others have left."""
+    for _ in range(2 if len(parts) > 1 else 1):
+        waiting = [part for part in parts if part.problem and part.decision.reason == OUT_OF_TIME]
+        for done, part in enumerate(waiting):
+            assert part.translator is not None and part.problem is not None
+            share = (deadline - monotonic()) / (len(waiting) - done)
+            part.decision = decided(part.translator, part.problem, share)
+            if part.decision.verdict == "refuted":
+                return
+
+
+def _find_instances(parts: Sequence[Part], deadline: float) -> None:
+    """Gives each proved clause values that satisfy its hypotheses, or finds it vacuous."""
+    known: dict[Problem, Decision] = {}
+    for done, part in enumerate(parts):
+        if part.translator is None or part.problem is None:
+            continue
+        share = (deadline - monotonic()) / (len(parts) - done)
+        found = instance(part.translator, part.problem, share, known)
+        if isinstance(found, Decision):
+            part.decision = found
+        else:
+            part.example = found
+
+
+def _with_terms(record: ClaimRecord, parts: Sequence[Part]) -> ClaimRecord:
+    """With what the terms of these clauses have set aside, remarked and shown."""
+    translators = [part.translator for part in parts if part.translator]
+    findings = tuple(dict.fromkeys(s for each in translators for s in each.findings))
+    steps: list[Step] = []
+    for part in parts:
+        shown = _steps(part)
+        steps += [s for s in shown[0] if s not in steps] + list(shown[1])
+    return replace(
+        record,
+        provisos=tuple(dict.fromkeys(p for each in translators for p in provisos(each))),
+        remarks=tuple(dict.fromkeys(r for each in translators for r in _remarks(each))),
+        steps=tuple(steps),
+        findings=findings,
+        thawed=any(each.context.gathered.thawed for each in translators),
+    )
+
+
+def _steps(part: Part) -> tuple[Sequence[Step], Sequence[Step]]:
+    """Those of the terms, and those of the prover."""
+    if part.translator is None:
+        return (), ()
+    gathered, decision = part.translator.context.gathered, part.decision
     repeated = (
         gathered.argued and decision.certificate is not None and len(decision.steps) > _FEW_STEPS
     )
-    record = replace(
+    return (*gathered.steps, *part.translator.findings), () if repeated else decision.steps
+
+
+def _remarks(translator: Translator) -> Iterator[str]:
+    yield from translator.context.gathered.remarks
+    for site in translator.implicit_points:
+        yield f"the claim is made of each point {site.name}, wherever there is one"
+    statement = translator.statement
+    for name in sorted(statement.lifted - statement.values.keys(), key=str):
+        if name not in translator.context.system.states:
+            yield f"{name} need not be positive, since `given` has a bound on it at 0 or below"
+
+
+def _as_proved(record: ClaimRecord, parts: Sequence[Part], conditions: bool) -> ClaimRecord:
+    translators = [part.translator for part in parts if part.translator]
+    points = {point: site for each in translators for point, site in wherever(each).items()}
+    first, *further = (part.decision.certificate for part in parts)
+    certified = first is not None and None not in further
+    remarks = [*record.remarks, *(r for each in translators for r in on_doubtful_points(each))]
+    if any(part.example is None for part in parts):
+        remarks.append("no values were found that satisfy the hypotheses")
+    # The example that fixes most is the one for the clause with the most hypotheses.
+    best = max(parts, key=lambda part: (len(part.example or ()), part.clause.premise != TRUE))
+    example = None
+    if best.translator and all(part.example is not None for part in parts):
+        example = _example(best.translator, best.example or {})
+    return replace(
         record,
-        verdict=decision.verdict,
-        method=decision.method,
-        reason=decision.reason or (_NO_VALUES if decision.verdict == "vacuous" else ""),
-        out_of_budget=decision.reason == OUT_OF_TIME,
-        provisos=provisos(translator),
-        remarks=tuple(dict.fromkeys((*gathered.remarks, *_on_implicit_points(translator)))),
-        argument=decision.certificate,
-        steps=(*gathered.steps, *translator.findings, *(() if repeated else decision.steps)),
-        findings=tuple(translator.findings),
-    )
-    if decision.counterexample is not None:
-        record = _with_counterexample(record, translator, decision.counterexample)
-    return record, translator
-
-
-def _qualified(decision: Decision, translator: Translator) -> Decision:
-    """Undecided, where the problem's verdict would say more of the claim than is known."""
-    context = translator.context
-    if decision.verdict == "proved" and (point := translator.existential):
-        reason = f"it holds wherever {point} exists, but that it exists is not shown"
-    elif decision.verdict == "vacuous" and (point := context.gathered.rough):
-        if follows(context.facts, FALSE):
-            return decision
-        reason = f"the model may not be differentiable at {point}"
-    else:
-        return decision
-    return Decision("undecided", reason=reason)
-
-
-def _at_feasible_points(decision: Decision, problem: Problem, translator: Translator) -> Decision:
-    """A counterexample at which the points are feasible cannot be waved away, so look for one."""
-    sites = (site for site in translator.context.gathered.sites if site.real != FALSE)
-    wish = all_of(*(feasible(site.system, site.branch) for site in sites))
-    if truth(wish, decision.counterexample) is not False:
-        return decision
-    hypotheses = all_of(problem.hypotheses, real_valued(expressions(wish)), wish)
-    better = decide(replace(problem, hypotheses=hypotheses), _GLANCE, vacuity=False)
-    return better if better.verdict == "refuted" else decision
-
-
-def _confirmed(
-    decision: Decision, translator: Translator, claim: Claim, seconds: float
-) -> Decision:
-    """Where terms were only bounded, a counterexample must stand with every parameter fixed."""
-    for candidate in _candidates(decision, translator, seconds):
-        if (values := _refutes(candidate, translator, claim, seconds)) is not None:
-            return Decision("refuted", "exact evaluation at a candidate", counterexample=values)
-    reasons = [meaning.reason for meaning in translator.meanings if meaning.reason]
-    if decision.reason == OUT_OF_TIME or (translator.exact and decision.reason):
-        return decision
-    return Decision(
-        "undecided",
-        reason="; ".join(dict.fromkeys(reasons))
-        or "a candidate counterexample could not be confirmed",
+        method="; ".join(dict.fromkeys(p.decision.method for p in parts)) if certified else ON_Z3,
+        argument={**first, **({"further": further} if further else {})}
+        if first and certified
+        else None,
+        wherever=tuple(with_condition(*pair) if conditions else pair[0] for pair in points.items()),
+        remarks=tuple(dict.fromkeys(remarks)),
+        example=example,
     )
 
 
-def _candidates(decision: Decision, translator: Translator, seconds: float) -> Iterator[Values]:
-    def repaired(values: Values | None) -> Iterator[Values]:
-        repairs = [meaning.repair for meaning in translator.meanings if meaning.repair]
-        if values is not None:
-            yield from (better for repair in repairs for better in repair(values))
-            yield values
-
-    start = decision.counterexample
-    if start is None and any(meaning.repair for meaning in translator.meanings):
-        start = decide(without_goal(translator.problem()), _GLANCE, vacuity=False).counterexample
-    yield from repaired(start)
-    if not translator.exact:
-        weaker = translator.problem(to_prove=False)
-        yield from repaired(decide(weaker, seconds, vacuity=False).counterexample)
+def _completed(translator: Translator, found: Values) -> Values:
+    """With a value for every parameter, and in alphabetical order."""
+    system = translator.context.system
+    values = {**dict.fromkeys(system.parameters, sp.S.One), **found}
+    values |= {name: value.xreplace(values) for name, value in system.fixed.items()}
+    return dict(sorted(values.items(), key=lambda pair: (pair[0].name.lower(), pair[0].name)))
 
 
-def _refutes(
-    candidate: Values, translator: Translator, claim: Claim, seconds: float
-) -> Values | None:
-    context = translator.context
-    names = (*context.system.parameters, *context.document.auxiliary)
-    values = {name: candidate[name] for name in names if name in candidate}
-    if not truth(
-        all_of(*(p for p in conjuncts(context.signs) if free_symbols(p) <= values.keys())), values
-    ):
-        return None
-    try:
-        fixed = Translator.of(context.original, claim, values)
-        problem = fixed.problem()
-        if fixed.exact:
-            found = decide(problem, seconds, vacuity=False).counterexample
-            return None if found is None else {**found, **values}
-        # What the claim implies must fail, and its hypotheses hold, whatever the new symbols are.
-        weaker = fixed.problem(to_prove=False)
-    except (InputError, NothingLeft, Undecidable, ZeroDivisionError):
-        return None
-    ties = all_of(*fixed.context.gathered.hypotheses, fixed.context.signs)
-    if not set(fixed.context.gathered.symbols) & (
-        free_symbols(weaker.goal) | free_symbols(fixed.formula(fixed.given, True))
-    ):
-        found = decide(weaker, seconds, vacuity=False).counterexample
-        return None if found is None else {**found, **values}
-    fails = Problem(ties, all_of(weaker.hypotheses, negation(weaker.goal)), total=True)
-    verdict = decide(fails, seconds)
-    return values if verdict.verdict == "proved" and not verdict.reason else None
-
-
-def _on_implicit_points(translator: Translator) -> Iterator[str]:
-    for site in translator.context.gathered.sites:
-        if site.implicit:
-            yield f"the claim is made of each point {site.name}, wherever there is one"
-
-
-def provisos(translator: Translator) -> tuple[Formula, ...]:
-    """What was set aside, but for what the hypotheses exclude anyway."""
-    facts = translator.context.facts
-    parts = conjuncts(settle(all_of(*translator.context.gathered.provisos)))
-    if FALSE in parts:
-        return ()
-    divisors = [p for p in parts if isinstance(p, Relation) and p.op == "!="]
-    others = (
-        part
-        for part in parts
-        if part not in divisors
-        and not (
-            sum(map(size, expressions(part))) < _LARGEST_DISCHARGED
-            and follows(facts, part, total=True)
-        )
-    )
-    factors = nonzero_factors((part.difference for part in divisors), facts, QUICK)
-    return (*(relation(factor, "!=") for factor in factors if not factor.is_number), *others)
+def _example(translator: Translator, found: Values) -> Values:
+    """Of the parameters and the states: not of the names that the translation brought in."""
+    document = translator.context.document
+    own = {*document.system.names.values(), *document.auxiliary}
+    return {name: value for name, value in _completed(translator, found).items() if name in own}
 
 
 def _with_counterexample(record: ClaimRecord, translator: Translator, found: Values) -> ClaimRecord:
     context = translator.context
-    values = {**dict.fromkeys(context.system.parameters, sp.S.One), **found}
-    values |= {name: value.xreplace(values) for name, value in context.system.fixed.items()}
+    values = _completed(translator, found)
     parameters = {*context.system.parameters, *context.system.fixed, *context.document.auxiliary}
     named = {definition.name for definition in context.gathered.definitions}
-    ordered = sorted(values, key=lambda symbol: (symbol.name.lower(), symbol.name))
     rounded = [
         name
-        for name in ordered
+        for name in values
         if any(not isinstance(r, RealRoot) for r in values[name].atoms(Root))
     ]
     return replace(
@@ -217,8 +228,8 @@ def _with_counterexample(record: ClaimRecord, translator: Translator, found: Val
             *record.remarks,
             *(f"{name} has no closed form, and is shown rounded" for name in rounded),
         ),
-        counterexample={name: values[name] for name in ordered if name in parameters},
-        witness={name: values[name] for name in ordered if name not in parameters | named},
+        counterexample={name: values[name] for name in values if name in parameters},
+        witness={name: values[name] for name in values if name not in parameters | named},
         eigenvalues=dict(_eigenvalues(translator, values)),
     )
 

@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
+import inspect
 import pkgutil
 from collections.abc import Callable
 from functools import cache
 from importlib import import_module
 from typing import Any
 
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
 from symbolic_isl._claims import terms
+from symbolic_isl._errors import InputError
 from symbolic_isl._logic.formula import TRUE, Formula
 from symbolic_isl._model.document import Document, Text
 from symbolic_isl._readers.formulas import parse_formula, scope_of
@@ -26,6 +31,7 @@ _ALWAYS = (
     "neimark_sacker",
     "flip",
 )
+POINT_ROLES = ("point", "points")
 
 
 @cache
@@ -43,3 +49,26 @@ def read(text: Text | str | None, document: Document) -> Formula:
     own = scope_of(document).symbols
     names = [name for name in all_terms() if name in _ALWAYS or name not in own]
     return parse_formula(text, scope_of(document, names))
+
+
+def bindings_of(term: sp.Expr) -> tuple[sp.Expr, ...]:
+    """Its arguments of the form `N = 2`."""
+    return tuple(a for a in term.args if isinstance(a, AppliedUndef) and a.name == "binding")
+
+
+def roles(term: sp.Expr) -> list[tuple[str, sp.Basic]]:
+    """The other arguments, each with its name in the term's function, which gives its type."""
+    signature = inspect.signature(all_terms()[term.name])
+    arguments = [argument for argument in term.args if argument not in bindings_of(term)]
+    try:
+        bound = list(signature.bind(None, *arguments).arguments.items())[1:]
+    except TypeError:
+        wanted = ", ".join(list(signature.parameters)[1:])
+        raise InputError(
+            f"{term.name} has the wrong number of arguments", f"Write {term.name}({wanted})."
+        ) from None
+    return [
+        (role, argument)
+        for role, given in bound
+        for argument in (given if isinstance(given, tuple) else (given,))
+    ]

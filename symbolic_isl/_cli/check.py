@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
@@ -8,7 +9,7 @@ import click
 
 from symbolic_isl._budget.run import REMEDY, once, run_all
 from symbolic_isl._budget.worker import Job
-from symbolic_isl._claims.certificates import check_file
+from symbolic_isl._claims.certificates import Checked, check_file
 from symbolic_isl._claims.vocabulary import all_terms
 from symbolic_isl._cli.console import ExitCode, print_json
 from symbolic_isl._cli.options import json_option, timeout_option
@@ -34,14 +35,14 @@ def command(paths: Sequence[Path], timeout: float, as_json: bool) -> int:
     for index, file in enumerate(files):
         outcome = outcomes[index]
         if outcome.items:
-            status, reason = ("rejected" if outcome.items[0] else "valid"), outcome.items[0]
+            found = outcome.items[0]
         elif isinstance(outcome.error, InputError):
-            status, reason = "unreadable", f"{outcome.error.cause}. {outcome.error.remedy}"
+            found = Checked("unreadable", f"{outcome.error.cause}. {outcome.error.remedy}")
         elif outcome.error:
             raise outcome.error
         else:
-            status, reason = "unchecked", f"{outcome.stopped}. {REMEDY}"
-        rows.append({"file": str(file), "status": status, "reason": reason})
+            found = Checked("unchecked", f"{outcome.stopped}. {REMEDY}")
+        rows.append({"file": str(file), **asdict(found)})
     if as_json:
         print_json({"certificates": rows})
     else:
@@ -50,8 +51,8 @@ def command(paths: Sequence[Path], timeout: float, as_json: bool) -> int:
                 f"{row['status']:<10} {row['file']}"
                 + (f": {row['reason']}" if row["reason"] else "")
             )
-    found = {row["status"] for row in rows}
-    return next((code for status, code in _CODES.items() if status in found), ExitCode.DONE)
+    statuses = {row["status"] for row in rows}
+    return next((code for status, code in _CODES.items() if status in statuses), ExitCode.DONE)
 
 
 def _files(path: Path) -> list[Path]:

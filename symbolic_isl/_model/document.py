@@ -55,6 +55,19 @@ class Document:
     auxiliary: tuple[sp.Symbol, ...] = ()
     """Parameters that only points and claims use; positive unless in `system.real`."""
     origin: str = ""
+    _fixing: tuple[Document, System] | None = field(default=None, compare=False, repr=False)
+    """The document before any `fix`, and the system that the last one made of it."""
+
+    @property
+    def unfixed(self) -> Document:
+        """The document before `fix` gave its parameters values, unless it has changed since."""
+        return self._fixing[0] if self._fixing and self._fixing[1] == self.system else self
+
+    @property
+    def settings(self) -> dict[sp.Symbol, sp.Expr]:
+        """The values that make this document of the unfixed one."""
+        earlier = self.unfixed.system.fixed
+        return {name: value for name, value in self.system.fixed.items() if name not in earlier}
 
     def setting(self, name: str, value: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
         """What `fix` needs to give a parameter, or an auxiliary one, a value."""
@@ -72,6 +85,8 @@ class Document:
         return self.fix({name: fixed[name] for name in self.system.parameters if name in fixed})
 
     def fix(self, values: Mapping[sp.Symbol, sp.Expr]) -> Document:
+        if not values:
+            return self
         points = {
             name: Point(
                 name,
@@ -81,4 +96,6 @@ class Document:
             for name, point in self.points.items()
         }
         auxiliary = tuple(name for name in self.auxiliary if name not in values)
-        return replace(self, system=self.system.fix(values), points=points, auxiliary=auxiliary)
+        system = self.system.fix(values)
+        fixing = (replace(self.unfixed, claims=()), system)
+        return replace(self, system=system, points=points, auxiliary=auxiliary, _fixing=fixing)

@@ -70,6 +70,8 @@ class System:
     title: str = ""
     latex: Mapping[str, str] = field(default_factory=dict)
     """LaTeX for symbols, by name, where the user overrides the default."""
+    fixed_in_time: frozenset[sp.Symbol] = field(default=frozenset(), compare=False)
+    """Those of `fixed` that stood in a delay, or in the step of a scheme."""
 
     @cached_property
     def steady(self) -> tuple[sp.Expr, ...]:
@@ -146,6 +148,7 @@ class System:
         if any(lag.is_number and lag < 0 for lag in lags):
             raise InputError(f"a delay is negative at {given}", "Choose delays of 0 or more.")
         space, scheme = self.space, self.scheme
+        spans = sp.Tuple(*self.delays, *([scheme.step] if scheme else []))
         if space:
             ring = None if space.ring is None else put(space.ring)
             if ring is not None and ring.is_number and not (ring.is_Integer and ring > 0):
@@ -170,6 +173,7 @@ class System:
             initial=put_all(self.initial),
             history=put_all(self.history) if lags else {},
             fixed={**put_all(self.fixed), **values},
+            fixed_in_time=self.fixed_in_time | {name for name in values if spans.has(name)},
             named=put_all(self.named),
             space=space,
             scheme=scheme,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 
@@ -23,6 +24,9 @@ from symbolic_isl._readers.meaning import Meaning
 from symbolic_isl._readers.source import Source, blame
 from symbolic_isl._readers.tokens import Token, group_end, kind_at, outermost
 from symbolic_isl._readers.words import Vocabulary, Words
+
+DERIVED_POINT = re.compile(r"interior|(E|Q|X|Z|Eq)[1-9][0-9]*")
+"""The names that a point can have without being declared."""
 
 
 @dataclass(frozen=True)
@@ -98,9 +102,16 @@ def _steps(tokens: list[Token], names: Vocabulary) -> list[Token]:
 
 
 def _bound(tokens: Sequence[Token], scope: Scope) -> set[str]:
-    """The names that stand alone as an argument of a term, or to the left of its `=`."""
+    """The names that stand alone as an argument of a term, or to the left of its `=`.
+
+    In a claim, so does the name of a derived point that is a whole side of an equation.
+    """
     found = set()
     for index, token in enumerate(tokens):
+        if scope.terms and token.kind == "name" and DERIVED_POINT.fullmatch(token.text):
+            beside = {kind_at(tokens, index - 1), kind_at(tokens, index + 1)}
+            if beside & {"=", "!="} and not beside & {*"+-*/^", "name", "number"}:
+                found.add(token.text)
         if token.text in scope.terms and kind_at(tokens, index + 1) == "(":
             inside = tokens[index + 2 : group_end(tokens, index + 1) - 1]
             found |= {

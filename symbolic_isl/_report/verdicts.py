@@ -20,6 +20,8 @@ def claim_text(record: ClaimRecord, proofs: bool = False) -> str:
     colour = "green" if record.as_expected else "red"
     name = "".join(c if c.isprintable() else " " for c in record.title)
     line = f"  {click.style(f'{record.verdict:<10}', fg=colour)} {name}"
+    if record.wherever:
+        line += f"  [{'; '.join(map(str, record.wherever))}]"
     if not record.as_expected and not record.error:
         line += f"  [expected: {claim.expect}]"
     elif record.verdict != "proved" and not record.error:
@@ -29,11 +31,7 @@ def claim_text(record: ClaimRecord, proofs: bool = False) -> str:
     steps = list(record.outcome)
     if record.provisos:
         steps.append(step("Provided that {}.", all_of(*record.provisos)))
-    remarks = (
-        *record.remarks,
-        *([record.reason] if record.verdict == "proved" and record.reason else []),
-    )
-    steps += [step("Note: {}.", remark) for remark in remarks]
+    steps += [step("Note: {}.", remark) for remark in record.remarks]
     steps += record.steps if proofs else [s for s in record.findings if not s.display]
     return f"{line}\n{steps_text(steps, _INDENT)}" if steps else line
 

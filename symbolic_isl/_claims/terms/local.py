@@ -172,10 +172,6 @@ def _matrix(context: Context, site: Site) -> sp.ImmutableMatrix:
 
 
 def charpoly(context: Context, point: sp.Basic, variable: sp.Basic) -> sp.Expr:
-    if not variable.is_Symbol or variable in context.system.states:
-        raise InputError(
-            "the second argument of charpoly must be a new name", "Write charpoly(E, z)."
-        )
     site = context.site(point)
     if special := _of_kind(context, "charpoly"):
         return special(context, site, variable)
@@ -190,7 +186,8 @@ def charpoly(context: Context, point: sp.Basic, variable: sp.Basic) -> sp.Expr:
 def _coefficients(context: Context, point: sp.Basic) -> list[sp.Expr]:
     if context.system.kind == "delay":
         raise InputError("a delay equation has infinitely many eigenvalues", "Claim its charpoly.")
-    z = context.system.fresh("lambda", "z", "zeta")
+    taken = map(str, context.document.auxiliary)
+    z = context.system.fresh(*sorted({"lambda", "z", "zeta"} - {*taken}), "lambda_E")
     found = by_powers(charpoly(context, point, z), [z]) or {}
     return [found.get(z**k, sp.S.Zero) for k in reversed(range(len(context.system.states)))]
 

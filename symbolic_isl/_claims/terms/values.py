@@ -7,22 +7,23 @@ from typing import Any
 
 import sympy as sp
 
-from symbolic_isl._algebra import calculus
-from symbolic_isl._algebra.ring import by_powers, tidy
+from symbolic_isl._algebra.ring import by_powers
 from symbolic_isl._analysis.linearise import characteristic
 from symbolic_isl._claims.context import Context
+from symbolic_isl._claims.kinds import MATRIX, kind_of, scalar
+from symbolic_isl._claims.slopes import total_derivative
 from symbolic_isl._errors import InputError
-from symbolic_isl._logic.evaluate import real_valued
-from symbolic_isl._logic.formula import Formula, all_of, relation
+from symbolic_isl._logic.formula import FALSE, Formula, all_of, relation
+
+__all__ = ["TERMS", "scalar", "square"]
 
 
 def square(value: sp.Basic) -> sp.ImmutableMatrix:
-    rows: list[Any] = list(value) if isinstance(value, sp.Tuple) else [None]
-    if not all(isinstance(row, sp.Tuple) and len(row) == len(rows) for row in rows):
+    if kind_of(value) != MATRIX or len(value[0]) != len(value):
         raise InputError(
             "a square matrix is needed here", "Write jacobian(E), or [[a, b], [c, d]]."
         )
-    return sp.ImmutableMatrix([list(row) for row in rows])
+    return sp.ImmutableMatrix([list(row) for row in value])
 
 
 def _count(value: sp.Basic, low: int, high: int) -> int:
@@ -31,20 +32,6 @@ def _count(value: sp.Basic, low: int, high: int) -> int:
             f"{value} is out of range here", f"Use a whole number from {low} to {high}."
         )
     return int(value)
-
-
-def scalar(value: sp.Basic) -> sp.Expr:
-    if not isinstance(value, sp.Expr):
-        raise InputError("a single value is needed here", "Take one with entry(M, i, j).")
-    return value
-
-
-def _name(value: sp.Basic) -> sp.Symbol:
-    if not value.is_Symbol:
-        raise InputError(
-            f"a name is needed in place of {value}", "Use one that is not fixed to a number."
-        )
-    return value
 
 
 def minors(_: Context, matrix: sp.Basic, order: sp.Basic) -> sp.Expr:
@@ -61,7 +48,7 @@ def entry(_: Context, matrix: sp.Basic, row: sp.Basic, column: sp.Basic) -> sp.E
 
 
 def coefficient(_: Context, polynomial: sp.Basic, variable: sp.Basic, power: sp.Basic) -> sp.Expr:
-    found = by_powers(scalar(polynomial), [_name(variable)])
+    found = by_powers(scalar(polynomial), [variable])
     if found is None:
         raise InputError(f"this is not a polynomial in {variable}", "Take the coefficient of one.")
     return found.get(variable ** _count(power, 0, 1000), sp.S.Zero)
@@ -70,7 +57,7 @@ def coefficient(_: Context, polynomial: sp.Basic, variable: sp.Basic, power: sp.
 def at(context: Context, point: sp.Basic, expression: sp.Basic) -> sp.Basic:
     site = context.site(point)
     if isinstance(expression, sp.Tuple):
-        return sp.Tuple(*(at(context, point, part) for part in expression))
+        return expression.func(*(at(context, point, part) for part in expression))
     context.require(site.real)
     return site.at(expression)
 
@@ -85,14 +72,16 @@ def rhs(context: Context, state: sp.Basic) -> sp.Expr:
 
 
 def derivative(context: Context, expression: sp.Basic, variable: sp.Basic) -> sp.Expr:
-    if not expression.has(variable):
-        context.require_known(variable)
-    return tidy(calculus.derivative(scalar(expression), _name(variable)))
+    """In a parameter, it is taken along the branch of each implicit point."""
+    return total_derivative(context, expression, variable)
 
 
 def rounds_to(context: Context, value: sp.Basic, printed: sp.Expr, unit: sp.Expr) -> Formula:
     """The value is within half a unit of the last printed digit."""
-    context.restrict(real_valued([scalar(value)]))
+    context.set_aside_poles([value])
+    context.require_real([value])
+    if value.has(sp.I):
+        return FALSE
     return all_of(
         relation(value, ">=", printed - unit / 2), relation(value, "<=", printed + unit / 2)
     )

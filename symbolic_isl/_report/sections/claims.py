@@ -145,6 +145,7 @@ def _statement(record: ClaimRecord) -> Iterator[Step]:
     if record.provisos:
         yield step("This presupposes that {}.", all_of(*record.provisos))
     yield from (step("Here {}.", remark) for remark in record.remarks)
+    yield from record.existence
 
 
 def _outcome(record: ClaimRecord) -> Iterator[Step]:

@@ -1,0 +1,84 @@
+"""The parts of a claim that `and` joins. Each is judged on its own, with `given`."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
+
+from symbolic_isl._logic.formula import (
+    TRUE,
+    And,
+    Atom,
+    Formula,
+    Iff,
+    Implies,
+    Not,
+    Or,
+    all_of,
+    conjuncts,
+)
+
+
+@dataclass(frozen=True)
+class Clause:
+    says: Formula
+    premise: Formula = TRUE
+    """What the claim supposes for this part with `implies`. Half of an `iff` supposes nothing."""
+
+
+def signed_atoms(formula: Formula, asserted: bool = True) -> Iterator[tuple[Atom, bool]]:
+    """Each atom, and whether it stands in a positive position. Under `iff` it stands in both."""
+    match formula:
+        case Not(part):
+            yield from signed_atoms(part, not asserted)
+        case And(parts) | Or(parts):
+            for part in parts:
+                yield from signed_atoms(part, asserted)
+        case Implies(premise, conclusion):
+            yield from signed_atoms(premise, not asserted)
+            yield from signed_atoms(conclusion, asserted)
+        case Iff(left, right):
+            yield from signed_atoms(And((Implies(left, right), Implies(right, left))), asserted)
+        case _:
+            yield formula, asserted
+
+
+def clauses(says: Formula, needs: Callable[[Atom, bool], Hashable]) -> list[Clause]:
+    """The parts of the formula, with those left joined that need the same hypotheses.
+
+    `needs` gives None for an atom that brings no hypothesis, and else a key that tells it apart.
+    """
+
+    def key(clause: Clause) -> Hashable:
+        keys = frozenset(needs(*signed) for signed in signed_atoms(clause.says))
+        return keys - {None}, clause.premise
+
+    groups: dict[Hashable, list[Clause]] = {}
+    for part in conjuncts(says):
+        pieces = list(_split(part))
+        whole = len(set(map(key, pieces))) == 1
+        for clause in [Clause(part, pieces[0].premise)] if whole else pieces:
+            groups.setdefault(key(pieces[0] if whole else clause), []).append(clause)
+    joined = (Clause(all_of(*(c.says for c in each)), each[0].premise) for each in groups.values())
+    return list(joined) or [Clause(says)]
+
+
+def _split(formula: Formula) -> Iterator[Clause]:
+    match formula:
+        case And(parts):
+            for part in parts:
+                yield from _split(part)
+        case Implies(premise, conclusion):
+            for clause in list(_split(conclusion)) or [Clause(TRUE)]:
+                yield Clause(Implies(premise, clause.says), all_of(premise, clause.premise))
+        case Iff(left, right):
+            for first, second in ((left, right), (right, left)):
+                yield from (Clause(Implies(first, clause.says)) for clause in _split(second))
+        case Not(Or(parts)):
+            yield from _split(And(tuple(map(Not, parts))))
+        case Not(Implies(premise, conclusion)):
+            yield from _split(And((premise, Not(conclusion))))
+        case Not(Not(part)):
+            yield from _split(part)
+        case _:
+            yield Clause(formula)

@@ -1,0 +1,320 @@
+"""The values and meanings of the terms in a claim."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from importlib import import_module
+from typing import Any
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic_isl._claims import every_delay, kinds, varying
+from symbolic_isl._claims.context import Context
+from symbolic_isl._claims.existence import existence
+from symbolic_isl._claims.interior import INTERIOR
+from symbolic_isl._claims.meaning import Meaning, NothingLeft, Undecidable
+from symbolic_isl._claims.shapes import interior_in_general
+from symbolic_isl._claims.sites import GENERAL, Site
+from symbolic_isl._claims.slopes import masked, unmasked
+from symbolic_isl._claims.vocabulary import POINT_ROLES, all_terms, bindings_of, roles
+from symbolic_isl._errors import InputError
+from symbolic_isl._logic.formula import expressions
+
+_EXPRESSIONS = {"bound", "expression", "function", "lag", "polynomial"}
+"""The arguments in which a new name is a slip, and not a point or a variable."""
+_BINDERS = ("at", "derivative")
+"""These treat the states in their argument as variables, and must not catch a point's unknowns."""
+_NEW_VARIABLE = ("charpoly", "mode_charpoly")
+_OF_NO_PATCH = ("equilibrium", "feasible", "stable", "unstable")
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Where in a claim an expression stands."""
+
+    context: Context
+    masking: bool = False
+    """Within `at` or `derivative`."""
+    at_a_point: bool = False
+    """Within `at`."""
+
+
+@dataclass
+class Evaluator:
+    context: Context
+    _known: dict[Any, Any] = field(default_factory=dict)
+    _first: tuple[tuple[sp.Expr, ...], sp.Basic] | None = None
+    """The terms around the claim's first implicit point, outermost first; and its argument."""
+
+    def find_first_point(self) -> None:
+        """Settles which point the states' names stand for. That is the same in every clause."""
+        statement, gathered = self.context.statement, self.context.gathered
+        scratch = Evaluator(replace(self.context, gathered=type(gathered)()))
+        sides = (*expressions(statement.given), *expressions(statement.says))
+        for within, argument in (pair for side in sides for pair in self._points_in(side, ())):
+            try:
+                context, point = scratch._placed(within, argument)
+                if _is_implicit(context, point):
+                    gathered.first, self._first = (point, context.bindings), (within, argument)
+                    return
+            except (NothingLeft, Undecidable, ZeroDivisionError):
+                continue
+
+    def first_point(self, context: Context | None = None) -> Site | None:
+        if self._first is None:
+            return None
+        context, point = self._placed(*self._first, context)
+        return context.site(point)
+
+    def _points_in(
+        self, node: sp.Basic, within: tuple[sp.Expr, ...]
+    ) -> Iterator[tuple[tuple[sp.Expr, ...], sp.Basic]]:
+        if not within and self.context.statement.is_point(node):
+            yield within, node
+        elif isinstance(node, AppliedUndef):
+            for role, argument in roles(node):
+                if role in POINT_ROLES:
+                    yield (*within, node), argument
+                yield from self._points_in(argument, (*within, node))
+            for binding in bindings_of(node):
+                yield from self._points_in(binding.args[1], within)
+        elif node.has(AppliedUndef):
+            for part in node.args:
+                yield from self._points_in(part, within)
+
+    def _placed(
+        self, within: tuple[sp.Expr, ...], argument: sp.Basic, context: Context | None = None
+    ) -> tuple[Context, sp.Basic]:
+        context = context or self.context
+        for term in within:
+            context = self._bound(term, Scope(context))
+        return context, self._point(argument, Scope(context))
+
+    def side(self, node: sp.Basic) -> sp.Basic:
+        """A side of a relation, which may be the name of a point."""
+        if not self.context.statement.is_point(node):
+            return self.value(node, Scope(self.context))
+        site = self.context.site(node)
+        self.context.require(site.equilibrium)
+        return kinds.Coordinates(*site.branch.coordinates)
+
+    def value(self, node: sp.Basic, scope: Scope) -> sp.Basic:
+        """The expression with its terms evaluated, and the values of its parameters put in."""
+        if isinstance(node, AppliedUndef):
+            found = self.call(node, scope)
+            if not isinstance(found, sp.Basic):
+                raise InputError(f"{node.func} is a condition, not a value", "Let it stand alone.")
+            return found
+        if not node.has(AppliedUndef):
+            for name in filter(
+                scope.context.statement.is_point, sorted(node.free_symbols, key=str)
+            ):
+                raise InputError(
+                    f"the point {name} cannot be used in arithmetic, or as a number",
+                    f"Write at({name}, x) for a coordinate.",
+                )
+            return scope.context.put(node)
+        parts = [self.value(part, scope) for part in node.args]
+        if not isinstance(node, sp.Tuple) and any(isinstance(part, sp.Tuple) for part in parts):
+            raise InputError(
+                "a matrix or a list cannot be used in arithmetic", "Take entry(M, i, j)."
+            )
+        try:
+            return node.func(*parts)
+        except (TypeError, ValueError):
+            raise Undecidable("a value that is not real is compared with another") from None
+
+    def some(self, term: sp.Expr) -> Any:
+        """That some such point is feasible, or an equilibrium. None if the point is explicit."""
+        ((_, argument),) = roles(term)
+        context, point = self._placed((term,), argument)
+        if not context.shape(point).implicit:
+            return None
+        key = ("some", term)
+        if key not in self._known:
+            self._known[key] = existence(context, context.shape(point), term.name == "feasible")
+        _note_one_patch(context, term.name)
+        return self._known[key]
+
+    def site_in_use(self, term: sp.Expr) -> Site | None:
+        """The point of a term with one argument, if the clause has already spoken of it."""
+        context, point = self._placed((term,), roles(term)[0][1])
+        return context.sites.get(point)
+
+    def call(self, term: sp.Expr, scope: Scope) -> Any:
+        gathered, key = scope.context.gathered, (term, scope)
+        # `feasible` is worked out afresh, to use the names that later terms have brought in.
+        if key in self._known and term.name != "feasible":
+            found, required, named = self._known[key]
+            gathered.required += required
+            gathered.named += named
+            return found
+        before = len(gathered.required), len(gathered.named)
+        found = self._evaluated(term, scope)
+        if isinstance(found, sp.Basic) and (scope.masking or term.name in _BINDERS):
+            points = [a for role, a in roles(term) if role in POINT_ROLES and str(a) != GENERAL]
+            if not scope.masking:
+                found = unmasked(found, scope.context)
+            elif points:
+                found = masked(found, scope.context)
+        self._known[key] = (found, gathered.required[before[0] :], gathered.named[before[1] :])
+        return found
+
+    def _evaluated(self, term: sp.Expr, scope: Scope) -> Any:
+        context = scope.context
+        # The value of a binding moves with a parameter that is varied within the term.
+        mentioned = sp.Tuple(*(binding.args[1] for binding in bindings_of(term))).free_symbols
+        held = mentioned & {*context.values, *context.settings}
+        if held and (early := varying.varied_within(term, context) & held):
+            return varying.with_free(
+                early,
+                context,
+                True,
+                lambda free: self._evaluated(term, replace(scope, context=free)),
+            )
+        context = self._bound(term, scope)
+        varied = varying.varied_by(term, context)
+
+        def work(context: Context) -> Any:
+            return self._applied(term, replace(scope, context=context))
+
+        if term.name in varying.AT_THE_VALUE:
+            return work(context.thawed(varied))
+        nearby = any(role == "variable" for role, _ in roles(term))
+        return varying.with_free(varied, context, nearby, work)
+
+    def _bound(self, term: sp.Expr, scope: Scope) -> Context:
+        """The context within the term's bindings."""
+        context, bindings = scope.context, bindings_of(term)
+        if not bindings:
+            return context
+        general, values = context.statement.document.unfixed, {}
+        auxiliary = {symbol.name: symbol for symbol in general.auxiliary}
+        for written, node in (binding.args for binding in bindings):
+            name = auxiliary.get(written.name) or general.system.parameter(written)
+            if name in values:
+                raise InputError(f"{name} is bound twice in {term.name}", "Give it one value.")
+            values[name] = value = kinds.scalar(self.value(node, Scope(context)))
+            context.require_known(value)
+            if value.has(*general.system.states):
+                raise InputError(
+                    f"the value of {name} holds a state", "Give it in numbers and parameters."
+                )
+            context.set_aside_poles([value])
+            context.require_real([value])
+            if value.has(sp.I):
+                raise Undecidable(f"the value of {name} is not real")
+        return context.fixed(values, bindings)
+
+    def _point(self, node: sp.Basic, scope: Scope) -> sp.Basic:
+        context = scope.context
+        if node.is_Symbol and node.name not in context.original.system.names:
+            return node
+        value = self.value(node, Scope(context))
+        return kinds.point(value, len(context.system.states))
+
+    def _applied(self, term: sp.Expr, scope: Scope) -> Any:
+        context, name = scope.context, term.name
+        inner = Scope(context, scope.masking or name in _BINDERS, scope.at_a_point or name == "at")
+        arguments = [self._argument(term, role, node, inner) for role, node in roles(term)]
+        if name == "derivative" and not scope.at_a_point:
+            along = self._along_first_point(term, inner)
+            arguments[0] = arguments[0] if along is None else along
+        asked = len(context.gathered.required)
+        try:
+            found = all_terms()[name](context, *arguments)
+        except Undecidable as why:
+            if name != "stable_at_every_delay":
+                raise
+            found = every_delay.by_single_delays(context, arguments[0], str(why))
+        if isinstance(found, Meaning):
+            # A meaning is complete in itself, whatever the values that it looked at required.
+            del context.gathered.required[asked:]
+        if name not in _OF_NO_PATCH:
+            _note_one_patch(context, name)
+        if isinstance(found, sp.MatrixBase):
+            return sp.Tuple(*(sp.Tuple(*row) for row in found.tolist()))
+        return found
+
+    def _argument(self, term: sp.Expr, role: str, node: sp.Basic, scope: Scope) -> sp.Basic:
+        if role in POINT_ROLES:
+            return self._point(node, scope)
+        if role in varying.VARIED_ROLES:
+            _check_variable(term, role, node, scope.context)
+            return node
+        value = self.value(node, scope)
+        if role in _EXPRESSIONS:
+            scope.context.require_known(value)
+        kinds.kind_of(value)
+        return value if role == "matrix" or term.name == "at" else kinds.scalar(value)
+
+    def _along_first_point(self, term: sp.Expr, scope: Scope) -> sp.Basic | None:
+        """The subject of a derivative in a parameter, with its bare states as coordinates."""
+        (_, node), (_, variable) = roles(term)
+        context, first = scope.context, scope.context.gathered.first
+        bare = _bare(node) & set(context.system.states)
+        if first is None or not bare or variable in context.system.states:
+            return None
+        site = self.first_point(context if context.bindings == () else None)
+        assert site is not None
+        point = {x: masked(site.point[x], context) for x in bare}
+        return self.value(_outside_terms(node, point), scope)
+
+
+def _bare(node: sp.Basic) -> set[sp.Symbol]:
+    """The names that stand outside every term."""
+    if isinstance(node, AppliedUndef):
+        return set()
+    return {node} if node.is_Symbol else set().union(*map(_bare, node.args))
+
+
+def _outside_terms(node: sp.Basic, values: dict[sp.Symbol, sp.Expr]) -> sp.Basic:
+    return node.xreplace({**{term: term for term in node.atoms(AppliedUndef)}, **values})
+
+
+def _is_implicit(context: Context, point: sp.Basic) -> bool:
+    if context.shape(point).implicit:
+        return True
+    # Values may single out one interior point, and the states must still be its coordinates.
+    statement = context.statement
+    sides = (*expressions(statement.given), *expressions(statement.says))
+    if str(point) != INTERIOR or not any(
+        _bare(side) & set(context.system.states) for side in sides
+    ):
+        return False
+    general = interior_in_general(context)
+    return general is not None and (general.single is None or bool(general.single.unknowns))
+
+
+def _check_variable(term: sp.Expr, role: str, node: sp.Basic, context: Context) -> None:
+    statement = context.statement
+    system = statement.document.unfixed.system
+    if not node.is_Symbol or statement.is_point(node):
+        raise InputError(
+            f"{term.name} needs the name of a {role} in place of {node}",
+            "Use one that is neither a definition, nor fixed by the model's `assume`.",
+        )
+    if term.name in _NEW_VARIABLE:
+        points = (
+            c for point in statement.document.unfixed.points.values() for c in point.coordinates
+        )
+        if node.name in system.names or node == system.time or sp.Tuple(*points).has(node):
+            raise InputError(
+                f"the variable of {term.name} must be a new name, and {node} is the model's",
+                f"Write {system.fresh('z', 'lambda', 'zeta')} in its place.",
+            )
+    elif role == "parameter" or not term.args[0].has(node):
+        context.require_known(node)
+
+
+def _note_one_patch(context: Context, name: str) -> None:
+    """Says so, if the term leaves out the diffusion that the model has."""
+    if context.system.space is None:
+        return
+    space, values = (import_module(f"symbolic_isl._claims.terms.{m}") for m in ("space", "values"))
+    spatial = name in space.TERMS or (name != "charpoly" and hasattr(space, name))
+    algebraic = name == "positive_definite" or (name != "rhs" and name in values.TERMS)
+    if not (spatial or algebraic):
+        context.gathered.remarks.append(f"`{name}` judges one patch alone, without diffusion")

@@ -1,0 +1,38 @@
+"""Putting values into expressions and conditions that were worked out without them."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+
+import sympy as sp
+
+from symbolic_isl._claims.meaning import NothingLeft
+from symbolic_isl._logic.formula import FALSE, Atom, Formula, Holds, map_atoms, relation
+
+Substitution = Mapping[sp.Symbol, sp.Expr]
+
+
+def put(node: sp.Basic, values: Substitution) -> sp.Basic:
+    """Values at which the expression is undefined are ones that are set aside."""
+    if not values:
+        return node
+    try:
+        result = node.xreplace(values)
+    except (TypeError, ValueError):
+        # SymPy refuses to compare the non-real or undefined arguments of min, max and piecewise.
+        result = sp.nan
+    if result.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
+        there = ", ".join(f"{name} = {value}" for name, value in values.items() if node.has(name))
+        raise NothingLeft(f"{node} is undefined at {there}")
+    return result
+
+
+def put_in(formula: Formula, values: Substitution) -> Formula:
+    """A relation between numbers that are not real is false; what guards it decides the whole."""
+
+    def changed(atom: Atom) -> Formula:
+        assert not isinstance(atom, Holds)
+        left, right = put(atom.left, values), put(atom.right, values)
+        return FALSE if left.has(sp.I) or right.has(sp.I) else relation(left, atom.op, right)
+
+    return map_atoms(formula, changed) if values else formula

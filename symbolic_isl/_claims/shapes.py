@@ -1,0 +1,192 @@
+"""What the point in a term's argument stands for. Nothing here adds a hypothesis to the claim."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
+
+import sympy as sp
+
+from symbolic_isl._algebra.ring import Ring, vanishes
+from symbolic_isl._analysis.cases import evaluated
+from symbolic_isl._analysis.feasibility import on_branch
+from symbolic_isl._analysis.naming import names
+from symbolic_isl._analysis.records import Branch
+from symbolic_isl._claims.fixing import put_in
+from symbolic_isl._claims.interior import INTERIOR, Interior
+from symbolic_isl._claims.meaning import NothingLeft, Undecidable, Values
+from symbolic_isl._claims.sites import GENERAL, is_defined
+from symbolic_isl._claims.solving import branches_of, branches_within, lies_on
+from symbolic_isl._errors import InputError, suggestion
+from symbolic_isl._logic.evaluate import settle
+from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, negation, substitute
+from symbolic_isl._logic.simplify import follows
+from symbolic_isl._model.document import Point
+from symbolic_isl._model.system import System
+
+if TYPE_CHECKING:
+    from symbolic_isl._claims.context import Context
+
+_SECONDS_IN_GENERAL = 10.0
+
+
+@dataclass(frozen=True)
+class Shape:
+    name: str
+    branch: Branch
+    """Its unknowns are states. With any, `exists` says which real equilibria are meant."""
+    solves: bool = False
+    """The branch is known to solve the equations."""
+    only_if: Formula = TRUE
+    """The parameter values for which an explicit point is declared."""
+
+    @property
+    def implicit(self) -> bool:
+        return bool(self.branch.unknowns) and self.name != GENERAL
+
+
+def shape_of(context: Context, argument: sp.Basic) -> Shape:
+    system, name = context.system, str(argument)
+    if isinstance(argument, sp.Tuple) and len(argument) == len(system.states):
+        return _declared(system, Point("E", tuple(argument)))
+    if not argument.is_Symbol:
+        raise InputError(
+            f"{argument} is not a point",
+            f"Name one from [points], or list its {len(system.states)} coordinates in brackets.",
+        )
+    if name in context.document.points:
+        # A point at which the model is never defined is no equilibrium; one that is lost only
+        # at the fixed values is set aside there.
+        now, before = (
+            is_defined(d.system, d.points[name].coordinates)
+            for d in (context.document, context.original)
+        )
+        found = _declared(system, context.document.points[name])
+        return replace(found, only_if=FALSE) if before and not now else found
+    if name == GENERAL:
+        return Shape(name, Branch(system.states, free=system.states), solves=True)
+    found = _interior(context) if name == INTERIOR else _named(context, name)
+    if set(found.branch.unknowns) - set(system.states):
+        raise Undecidable(f"{name} is given through a root of a state; declare it under [points]")
+    return found
+
+
+def _declared(system: System, point: Point) -> Shape:
+    unknown = tuple(s for s in system.states if any(c.has(s) for c in point.coordinates))
+    if not unknown:
+        return Shape(point.name, Branch(point.coordinates), only_if=point.where)
+    return Shape(
+        point.name, Branch(point.coordinates, free=unknown, exists=point.where, solved=False)
+    )
+
+
+def _named(context: Context, name: str) -> Shape:
+    # Fixing values reorders the branches, and a name must mean one point throughout a file.
+    document = context.statement.document
+    branches, _ = branches_of(document.system)
+    known = dict(
+        zip(names(document.system, branches, document.points.values()), branches, strict=True)
+    )
+    if name not in known:
+        choices = [*document.points, *known, INTERIOR]
+        raise InputError(f"there is no point '{name}'", suggestion(name, dict.fromkeys(choices)))
+    branch, settings = known[name], document.settings
+    thawed = {p: value for p, value in settings.items() if p not in context.settings}
+    if any(context.values.get(p) != value.xreplace(context.values) for p, value in thawed.items()):
+        branch = _continued(context, name, branch, thawed)
+    # The branch was found under the default signs. Beyond them a root may have changed its value.
+    doubtful = (
+        context.beyond_default_signs
+        and Ring([*branch.coordinates, *context.original.system.steady]).kernels
+    )
+    return Shape(name, _at_values(context, branch), solves=not doubtful)
+
+
+def _continued(context: Context, name: str, branch: Branch, settings: Values) -> Branch:
+    """The branch of the model with these parameters free on which the named one lies."""
+    system = context.statement.document.system
+
+    def holds(wider: Branch) -> bool:
+        try:
+            there = _put(system, wider, settings)
+        except NothingLeft:
+            return False
+        facts = _facts_on(system, branch)
+        known = set(there.unknowns) <= set(system.states)
+        return known and follows(facts, lies_on(system, branch.coordinates, there))
+
+    found = [wider for wider in branches_of(context.original.system)[0] if holds(wider)]
+    if len(found) != 1 or (found[0].unknowns and not branch.unknowns and not context.nearby):
+        fixed = ", ".join(map(str, settings))
+        raise Undecidable(
+            f"{name} is named with {fixed} fixed, and cannot be told from the other equilibria "
+            "once that varies; declare it under [points]"
+        )
+    return found[0]
+
+
+def _facts_on(system: System, branch: Branch) -> Formula:
+    return all_of(on_branch(system, branch), branch.exists)
+
+
+def interior_in_general(context: Context) -> Interior | None:
+    """Before any value is put in. None if the values lie outside it, or it is not found in time."""
+    system = context.original.system
+    if not context.values or context.values_beyond_signs:
+        return None
+    solved = branches_within(system, _SECONDS_IN_GENERAL)
+    return None if solved is None else Interior.of(system, solved)
+
+
+def _interior(context: Context) -> Shape:
+    system = context.system
+    here = Interior.of(system, branches_of(system))
+    # A branch that is feasible at other values is interior at these too, feasible or not.
+    general = interior_in_general(context) if here.dropped or not here.kept else None
+    if general is None:
+        if here.single is None:
+            return _each_interior(system, here.where, here.divisors)
+        provisos = (*here.single.provisos, *here.doubts)
+        return Shape(INTERIOR, replace(here.single, provisos=provisos), solves=True)
+    if general.single is not None and not general.single.unknowns:
+        single = replace(general.single, provisos=(*general.single.provisos, *general.doubts))
+        return Shape(INTERIOR, _at_values(context, single), solves=True)
+    divisors = tuple(divisor.xreplace(context.values) for divisor in general.divisors)
+    if any(map(vanishes, divisors)):
+        return _each_interior(system, here.where, here.divisors)
+    where = substitute(general.where, context.values)
+
+    def is_left_out(branch: Branch) -> bool:
+        point = dict(zip(system.states, branch.coordinates, strict=True))
+        return follows(_facts_on(system, branch), negation(settle(substitute(where, point))))
+
+    only = here.single
+    if only and not only.unknowns and only.exists == TRUE and all(map(is_left_out, here.dropped)):
+        return Shape(INTERIOR, only, solves=True)
+    return _each_interior(system, where, divisors)
+
+
+def _each_interior(system: System, where: Formula, divisors: tuple[sp.Expr, ...]) -> Shape:
+    found = _declared(system, Point(INTERIOR, system.states, where))
+    return replace(found, branch=replace(found.branch, provisos=divisors))
+
+
+def _at_values(context: Context, branch: Branch) -> Branch:
+    return _put(context.system, branch, context.values) if context.values else branch
+
+
+def _put(system: System, branch: Branch, values: Values) -> Branch:
+    def put(parts: Iterable[sp.Expr]) -> tuple[sp.Expr, ...]:
+        try:
+            return tuple(evaluated(p, values, frozenset(), real=False) for p in parts)
+        except ZeroDivisionError:
+            raise NothingLeft(_UNDEFINED) from None
+
+    fixed = replace(branch, coordinates=put(branch.coordinates), where=put(branch.where))
+    if not is_defined(system, fixed.coordinates) or any(map(vanishes, fixed.where)):
+        raise NothingLeft(_UNDEFINED)
+    return replace(fixed, exists=put_in(branch.exists, values), provisos=put(branch.provisos))
+
+
+_UNDEFINED = "the point is not defined at the given values"

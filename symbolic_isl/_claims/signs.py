@@ -1,0 +1,79 @@
+"""The default signs that a claim's `given` lifts."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+from dataclasses import replace
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic_isl._algebra.calculus import derivative
+from symbolic_isl._algebra.kernels import is_positive
+from symbolic_isl._algebra.ring import tidy
+from symbolic_isl._claims.clauses import signed_atoms
+from symbolic_isl._logic.evaluate import exact_sign
+from symbolic_isl._logic.formula import (
+    MIRRORED,
+    NEGATED,
+    TRUE,
+    Formula,
+    Relation,
+    all_of,
+    relation,
+)
+from symbolic_isl._model.document import Document
+
+
+def reaching_zero(
+    given: Formula, names: Collection[sp.Symbol], positive: Collection[sp.Symbol]
+) -> set[sp.Symbol]:
+    """Those of the names for which `given` has a bound that reaches 0 or below."""
+    found = set()
+    for atom, asserted in signed_atoms(given):
+        if not isinstance(atom, Relation):
+            continue
+        if not any(side.has(AppliedUndef, sp.Tuple) for side in (atom.left, atom.right)):
+            op = atom.op if asserted else NEGATED[atom.op]
+            bounds = _bounds(atom.left, op, atom.right)
+            found |= {x for x, sign, at in bounds if x in names and _reaches(sign, at, positive)}
+    return found
+
+
+def _bounds(left: sp.Expr, op: str, right: sp.Expr) -> Iterator[tuple[sp.Symbol, str, sp.Expr]]:
+    """The relation as `name op bound`, in each way that it can plainly be read so."""
+    for side, sign, other in ((left, op, right), (right, MIRRORED[op], left)):
+        if side.is_Symbol and not other.has(side):
+            yield side, sign, other
+        elif isinstance(side, sp.Abs) and side.args[0].is_Symbol and sign in ("<", "<="):
+            yield side.args[0], MIRRORED[sign], -other
+    if len(names := (left - right).free_symbols) == 1:
+        (name,) = names
+        slope = derivative(left - right, name)
+        if slope.is_Rational and slope != 0:
+            bound = tidy(name - (left - right) / slope)
+            if bound.is_number:
+                yield name, op if slope > 0 else MIRRORED[op], bound
+
+
+def _reaches(op: str, bound: sp.Expr, positive: Collection[sp.Symbol]) -> bool:
+    if bound.is_number:
+        side = exact_sign(bound, {})
+    else:
+        side = -1 if is_positive(-bound, positive) else None
+    return op != "!=" and (side == -1 or (side == 0 and op != ">"))
+
+
+def lifted(document: Document, names: Collection[sp.Symbol], bounds: Formula = TRUE) -> Document:
+    """The document in which these parameters have no default sign, and `bounds` are assumed."""
+    system = document.system
+    if not set(names) - system.real:
+        return document
+    scheme = system.scheme
+    if scheme:
+        scheme = replace(scheme, flow=replace(scheme.flow, real=scheme.flow.real | set(names)))
+    own = set(system.parameters) & set(names)
+    lags = (relation(lag, ">=") for lag in system.delays if lag.free_symbols & own)
+    assume = all_of(system.assume, bounds, *lags)
+    system = replace(system, real=system.real | set(names), assume=assume, scheme=scheme)
+    return replace(document, system=system)

@@ -1,0 +1,87 @@
+"""Derivatives in a claim. The coordinates of an implicit point move with the parameters."""
+
+from __future__ import annotations
+
+import sympy as sp
+
+from symbolic_isl._algebra.calculus import derivative, kinks
+from symbolic_isl._algebra.matrices import ratio_determinant, solve
+from symbolic_isl._algebra.ring import Ring, tidy, vanishes
+from symbolic_isl._claims.context import Context
+from symbolic_isl._claims.meaning import Undecidable
+from symbolic_isl._claims.sites import Site
+from symbolic_isl._logic.steps import expand_definitions, step
+
+
+def masked(value: sp.Basic, context: Context) -> sp.Basic:
+    """A value at a point, with its unknowns told apart from the states, whose names they have."""
+    gathered = context.gathered
+    if gathered.first is None:
+        return value
+    for state in context.system.states:
+        gathered.masks.setdefault(state, sp.Dummy(state.name))
+    return value.xreplace(gathered.masks)
+
+
+def unmasked(value: sp.Basic, context: Context) -> sp.Basic:
+    return value.xreplace({mask: state for state, mask in context.gathered.masks.items()})
+
+
+def total_derivative(context: Context, expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
+    """The unknowns of the first implicit point must be masked in the expression."""
+    defined = expand_definitions(context.gathered.definitions)
+    expression = expression.xreplace({name: masked(v, context) for name, v in defined.items()})
+    moving = {variable: sp.S.One}
+    if variable in (*context.original.system.parameters, *context.original.auxiliary):
+        # Of two sites with the same unknowns, only the one in which the variable is free moves.
+        sites = (site for site in context.gathered.sites if site.implicit)
+        for site in sorted(sites, key=lambda site: variable in site.context.values):
+            unknowns = [masked(unknown, context) for unknown in site.branch.unknowns]
+            if expression.has(*unknowns) and not moving.keys() & set(unknowns):
+                slopes = (masked(slope, context) for slope in _slopes(site, variable))
+                moving |= dict(zip(unknowns, slopes, strict=True))
+    context.set_aside_poles([unmasked(expression, context)])
+    for kink in (kink for kink in kinks(expression) if kink.has(*moving)):
+        context.set_aside(unmasked(kink, context))
+    return tidy(sp.Add(*(derivative(expression, x) * slope for x, slope in moving.items())))
+
+
+def _slopes(site: Site, parameter: sp.Symbol) -> list[sp.Expr]:
+    """Those of the unknowns, by the implicit function theorem. Its failures are set aside."""
+    unknowns, equations = site.branch.unknowns, _equations(site)
+    if not sp.Tuple(*equations).has(parameter) and len(equations) >= len(unknowns):
+        return [sp.S.Zero] * len(unknowns)
+    unfit = Undecidable(f"the equations of {site.name} do not make it a function of {parameter}")
+    if len(equations) != len(unknowns):
+        raise unfit
+    matrix = sp.Matrix([[derivative(side, x) for x in unknowns] for side in equations])
+    drift = sp.Matrix([-derivative(side, parameter) for side in equations])
+    try:
+        slopes = list(solve(matrix, drift))
+    except ZeroDivisionError:
+        raise unfit from None
+    ring = Ring(matrix)
+    rows = [[ring.ratio(entry) for entry in row] for row in matrix.tolist()]
+    context = site.context
+    context.set_aside(ring.expression(ratio_determinant(rows)))
+    for kink in (k for side in equations for k in kinks(side) if k.has(parameter, *unknowns)):
+        context.set_aside(kink)
+    context.note(
+        step(
+            "Differentiating the equations of {} with respect to {} gives the slopes",
+            sp.Symbol(site.name),
+            parameter,
+            show=[sp.Tuple(*slopes)],
+        )
+    )
+    return slopes
+
+
+def _equations(site: Site) -> list[sp.Expr]:
+    if site.branch.where:
+        return list(site.branch.where)
+    found: list[sp.Expr] = []
+    for side in site.residuals:
+        if not vanishes(side) and not any(tidy(side / other).is_number for other in found):
+            found.append(side)
+    return found

@@ -1,0 +1,56 @@
+"""The branches of equilibria of a model, found once for all the parts of a claim."""
+
+from __future__ import annotations
+
+from collections import deque
+from collections.abc import Sequence
+
+import sympy as sp
+
+from symbolic_isl._algebra.kernels import canonical
+from symbolic_isl._algebra.ring import vanishes
+from symbolic_isl._analysis.branches import Coverage, find_branches
+from symbolic_isl._analysis.records import Branch
+from symbolic_isl._budget.run import call
+from symbolic_isl._budget.worker import remaining
+from symbolic_isl._errors import BudgetError
+from symbolic_isl._logic.abstraction import positive_symbols
+from symbolic_isl._logic.evaluate import settle
+from symbolic_isl._logic.formula import TRUE, Formula, all_of, relation, substitute
+from symbolic_isl._model.system import System
+
+Solved = tuple[list[Branch], Coverage]
+_recent: deque[tuple[System, Solved]] = deque(maxlen=8)
+
+
+def branches_of(system: System) -> Solved:
+    found = _recalled(system)
+    if found is None:
+        _recent.append((system, found := find_branches(system)))
+    return found
+
+
+def branches_within(system: System, seconds: float) -> Solved | None:
+    """None if they are not found that soon, or within a third of the time that is left."""
+    found = _recalled(system)
+    if found is None:
+        try:
+            found = call(find_branches, system, timeout=max(min(seconds, remaining() / 3), 1e-3))
+        except BudgetError:
+            return None
+        _recent.append((system, found))
+    return found
+
+
+def _recalled(system: System) -> Solved | None:
+    return next((found for known, found in _recent if known == system), None)
+
+
+def lies_on(system: System, coordinates: Sequence[sp.Expr], branch: Branch) -> Formula:
+    """That a real point lies on the branch, whose unknowns must be states."""
+    point = dict(zip(system.states, coordinates, strict=True))
+    positive = positive_symbols(system.hypotheses)
+    gaps = (own.xreplace(point) - x for own, x in zip(branch.coordinates, coordinates, strict=True))
+    sides = (*gaps, *(side.xreplace(point) for side in branch.where))
+    zeros = (TRUE if vanishes(canonical(side, positive)) else relation(side, "=") for side in sides)
+    return settle(all_of(substitute(branch.exists, point), *zeros))

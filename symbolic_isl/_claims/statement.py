@@ -1,0 +1,119 @@
+"""A claim as read: its formulas, with each parameter still a name, and what `given` sets."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import sympy as sp
+from sympy.core.function import AppliedUndef
+
+from symbolic_isl._algebra.calculus import domain
+from symbolic_isl._algebra.kernels import is_positive
+from symbolic_isl._claims import signs
+from symbolic_isl._claims.clauses import Clause, clauses
+from symbolic_isl._claims.meaning import Values
+from symbolic_isl._claims.vocabulary import read
+from symbolic_isl._logic.formula import (
+    Atom,
+    Formula,
+    Holds,
+    all_of,
+    conjuncts,
+    expressions,
+    free_symbols,
+    relation,
+    substitute,
+)
+from symbolic_isl._logic.simplify import follows
+from symbolic_isl._model.build import fixed_values
+from symbolic_isl._model.document import Claim, Document
+from symbolic_isl._readers.formulas import DERIVED_POINT
+
+EXISTENTIAL = ("equilibrium", "feasible")
+"""The terms which, as a conclusion about an implicit point, say that there is one."""
+
+
+def has_terms(formula: Formula) -> bool:
+    return any(side.has(AppliedUndef, sp.Tuple) for side in expressions(formula))
+
+
+@dataclass(frozen=True)
+class Statement:
+    document: Document
+    """As the user has it, with the values of `--set` in place."""
+    given: Formula
+    says: Formula
+
+    @staticmethod
+    def of(document: Document, claim: Claim) -> Statement:
+        general = document.unfixed
+        return Statement(document, read(claim.given, general), read(claim.says, general))
+
+    @cached_property
+    def names(self) -> frozenset[str]:
+        """All that the claim writes."""
+        return frozenset(map(str, free_symbols(self.given) | free_symbols(self.says)))
+
+    def is_point(self, node: sp.Basic) -> bool:
+        """Whether this is a name that can only be a point's."""
+        if not node.is_Symbol or node in self.document.unfixed.auxiliary:
+            return False
+        derived = DERIVED_POINT.fullmatch(node.name) and node.name not in self.document.system.names
+        return bool(derived or node.name in self.document.points)
+
+    def is_plain(self, formula: Formula) -> bool:
+        """Whether the formula holds neither a term nor a point."""
+        return not has_terms(formula) and not any(map(self.is_point, free_symbols(formula)))
+
+    @cached_property
+    def plain(self) -> Formula:
+        """Those parts of `given` that hold no term."""
+        parts = all_of(*filter(self.is_plain, conjuncts(self.given)))
+        return substitute(parts, self.document.settings)
+
+    @cached_property
+    def _parameters(self) -> tuple[sp.Symbol, ...]:
+        return (*self.document.system.parameters, *self.document.auxiliary)
+
+    @cached_property
+    def values(self) -> Values:
+        """The parameters that `given` sets to numbers."""
+        return fixed_values(self.plain, self._parameters)
+
+    @cached_property
+    def lifted(self) -> frozenset[sp.Symbol]:
+        """The parameters and states whose default sign is lifted by a bound in `given`."""
+        system = self.document.system
+        ring = system.space.ring if system.space else None
+        signed = {*self._parameters, *system.states} - {*system.real, ring}
+        bounds = all_of(*(part for part in conjuncts(self.given) if not self._sets(part)))
+        positive = signed - set(system.states)
+        return frozenset(signs.reaching_zero(bounds, signed, positive))
+
+    def _sets(self, part: Formula) -> bool:
+        return bool(fixed_values(part, self._parameters))
+
+    def widened(self, document: Document) -> Document:
+        """The document without the signs that are lifted. A bound at 0 itself stays known."""
+        names = self.lifted & {*document.system.parameters, *document.auxiliary}
+        floors = (relation(name, ">=") for name in document.system.parameters if name in names)
+        return signs.lifted(document, names, all_of(*(f for f in floors if follows(self.plain, f))))
+
+    @cached_property
+    def clauses(self) -> list[Clause]:
+        return clauses(self.says, self._needs)
+
+    def _needs(self, atom: Atom, asserted: bool) -> object:
+        if isinstance(atom, Holds):
+            return atom, asserted and atom.term.name in EXISTENTIAL and self._may_be_implicit(atom)
+        system = self.document.system
+        if not self.is_plain(atom) or not free_symbols(atom) <= set(self._parameters):
+            return atom
+        positive = set(self._parameters) - system.real - self.lifted - self.values.keys()
+        needs = (u for side in expressions(atom) for u, _ in domain(side))
+        return None if all(is_positive(u, positive) for u in needs) else atom
+
+    def _may_be_implicit(self, atom: Holds) -> bool:
+        point = self.document.points.get(str(atom.term.args[0])) if atom.term.args else None
+        return point is None or sp.Tuple(*point.coordinates).has(*self.document.system.states)
