@@ -48,7 +48,7 @@ def as_powers(node: sp.Expr) -> list[tuple[sp.Expr, int]] | None:
     if not (node.is_Pow or isinstance(node, sp.exp)):
         return None
     base, exponent = node.as_base_exp()
-    if exponent.is_Rational and _is_unwieldy(base, exponent):
+    if base == 0 or (exponent.is_Rational and _is_unwieldy(base, exponent)):
         return None
     if exponent.is_Integer:
         return [(base, int(exponent))]

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
-from symbolic_isl._algebra.kernels import canonical
+from symbolic_isl._algebra.kernels import canonical, is_positive
 from symbolic_isl._algebra.substitution import put, without_hidden_logarithms
 from symbolic_isl._logic.formula import TRUE, Formula, map_expressions
 
@@ -59,6 +59,8 @@ def evaluated(
     real: bool = True,
 ) -> sp.Expr:
     """The expression at the values, with 0^n as 0. Raises ZeroDivisionError if it is undefined."""
+    if real:
+        expression = expression.xreplace(_vanishing(expression, values, positive))
     result = put(expression, values)
     vanishing = {power: sp.S.Zero for power in result.atoms(sp.Pow) if power.base == 0}
     result = canonical(result.xreplace(vanishing), positive, split=False)
@@ -66,3 +68,17 @@ def evaluated(
     if result.has(sp.zoo, sp.nan, sp.oo, -sp.oo) or (real and result.has(sp.I)):
         raise ZeroDivisionError
     return result
+
+
+def _vanishing(
+    expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr], positive: frozenset[sp.Symbol]
+) -> dict[sp.Expr, sp.Expr]:
+    """SymPy takes 0^-n for undefined, though n may be negative."""
+    return {
+        power: sp.S.Zero
+        for power in expression.atoms(sp.Pow)
+        if values.get(power.base) == 0
+        and power.exp.free_symbols
+        and not power.exp.has(*values)
+        and not is_positive(-power.exp, positive)
+    }

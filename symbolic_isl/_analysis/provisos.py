@@ -11,13 +11,16 @@ from symbolic_isl._algebra.polynomials import coefficients, factors
 from symbolic_isl._algebra.ring import Ring, size, tidy
 from symbolic_isl._logic.evaluate import exact_sign
 from symbolic_isl._logic.formula import (
+    FALSE,
+    TRUE,
+    Atom,
     Formula,
     Relation,
     all_of,
     any_of,
-    atoms,
     conjuncts,
     expressions,
+    map_atoms,
     negation,
     relation,
 )
@@ -62,14 +65,26 @@ def whole_exponents(system: System, sides: Sequence[sp.Expr]) -> list[sp.Expr]:
 def may_tie(system: System) -> bool:
     """Whether the assumptions may make some function of the parameters vanish throughout.
 
-    Strict inequalities leave an open set, on which only a function with pieces can do so.
+    If they leave an open set, only a function with pieces can do so.
     """
-    plain = negation(negation(system.assume))
-    relations = [atom for atom in atoms(plain) if isinstance(atom, Relation)]
-    sides = (*system.steady, *expressions(plain))
-    return any("=" in r.op and r.op != "!=" for r in relations) or (
-        bool(relations) and any(map(_has_pieces, sides))
-    )
+    if system.assume == TRUE:
+        return False
+    if any(map(_has_pieces, (*system.steady, *expressions(system.assume)))):
+        return True
+    plain = negation(negation(system.hypotheses))
+    inside = map_atoms(plain, _strict)
+    return inside != plain and (inside == FALSE or not _has_instance(Problem(inside, FALSE)))
+
+
+def _strict(atom: Atom) -> Formula:
+    assert isinstance(atom, Relation)
+    op = {"<=": "<", ">=": ">"}.get(atom.op, atom.op)
+    return FALSE if op == "=" else Relation(atom.left, op, atom.right)
+
+
+def _has_instance(problem: Problem) -> bool:
+    """Whether values are found that satisfy the hypotheses and not the goal."""
+    return decide(problem, _SECONDS, vacuity=False).verdict == "refuted"
 
 
 def _has_pieces(side: sp.Expr) -> bool:
@@ -81,7 +96,7 @@ def _has_pieces(side: sp.Expr) -> bool:
 def can_hold(provisos: Sequence[sp.Expr], facts: Formula) -> bool:
     """Whether values are found that satisfy the facts, and at which no proviso vanishes."""
     problem = Problem(facts, any_of(*(relation(proviso, "=") for proviso in provisos)))
-    return not provisos or decide(problem, _SECONDS, vacuity=False).verdict == "refuted"
+    return not provisos or _has_instance(problem)
 
 
 def equalities(system: System) -> list[sp.Expr]:

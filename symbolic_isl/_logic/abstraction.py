@@ -20,6 +20,7 @@ from symbolic_isl._algebra.roots import RealRoot
 from symbolic_isl._logic.evaluate import assumed, defined, real_valued
 from symbolic_isl._logic.formula import (
     FALSE,
+    TRUE,
     Formula,
     Relation,
     all_of,
@@ -36,6 +37,7 @@ from symbolic_isl._logic.vetting import vetted
 _ODD_AND_INCREASING = (sp.tanh, sp.sinh, sp.atan, sp.asinh, sp.atanh, sp.asin, sp.erf)
 _HIGHEST_ROOT = 12
 _MOST_COMPARED = 4
+_LARGEST_LOGARITHM = 9000
 _ZERO, _ONE = sp.S.Zero, sp.S.One
 
 
@@ -122,8 +124,8 @@ class Abstraction:
         return negation(self._formula(needs))
 
     def _facts_of(self, node: sp.Expr, v: sp.Symbol) -> Iterator[Formula]:
-        if node.is_number and (bounds := _bounds(node)):
-            yield all_of(Relation(v, ">", bounds[0]), Relation(v, "<", bounds[1]))
+        if node.is_number:
+            yield _bounds(node, v)
         if may_divide_by_zero(node, self.positive):
             powers = [(self._visit(base), power) for base, power in as_powers(node) or ()]
             above, below = (
@@ -180,17 +182,20 @@ def _is_low_root(node: sp.Expr) -> bool:
     return bool(is_radical(node) and node.exp.p == 1 and node.exp.q <= _HIGHEST_ROOT)
 
 
-def _bounds(constant: sp.Expr) -> tuple[sp.Rational, sp.Rational] | None:
-    """Decimals of 30 digits on either side."""
+def _bounds(constant: sp.Expr, v: sp.Symbol) -> Formula:
+    """Decimals of 30 digits on either side of v, or only its sign if they would be too long."""
     with precision(256):
         ball = enclose(constant)
         if not ball.is_finite() or ball.rel_accuracy_bits() < 128:
-            return None
+            return TRUE
+        if ball.is_zero():
+            return TRUE
+        if not abs(abs(ball).log()) < _LARGEST_LOGARITHM:
+            return Relation(v, ">" if ball > 0 else "<")
         middle = to_number(ball.mid().fmpq())
-    if middle == 0:
-        return None
     unit = sp.Integer(10) ** (len(str(abs(middle.p))) - len(str(middle.q)) - 30)
-    return (middle // unit - 1) * unit, (middle // unit + 2) * unit
+    low, high = ((middle // unit + k) * unit for k in (-1, 2))
+    return all_of(Relation(v, ">", low), Relation(v, "<", high))
 
 
 def _same_sign(first: sp.Expr, second: sp.Expr) -> Formula:

@@ -226,3 +226,9 @@ def test_an_assumption_that_allows_the_provisos_changes_nothing():
 )
 def test_provisos_that_cannot_all_hold_leave_the_list_incomplete(side, assume):
     assert not analysed(f"x' = {side}", assume=assume).complete
+
+
+def test_zero_is_kept_under_an_exponent_that_only_looks_negative():
+    found = point(analysed("x' = x^(-n)*(1 - x)", real=["n"]), 0)
+    assert [at(found.feasible, n=k) for k in (-HALF, HALF)] == [True, False]
+    assert values(analysed("x' = x^(-n)*(1 - x)")) == [1]
