@@ -11,6 +11,7 @@ from symbolic_isl._algebra.ring import tidy
 from symbolic_isl._analysis import criteria
 from symbolic_isl._analysis.bifurcations.assembly import assembled, identity
 from symbolic_isl._analysis.bifurcations.boundary import Crossing
+from symbolic_isl._analysis.bifurcations.equalities import under_equalities
 from symbolic_isl._analysis.bifurcations.exact import along
 from symbolic_isl._analysis.bifurcations.level_sets import weights_of
 from symbolic_isl._analysis.bifurcations.records import BifurcationRecord
@@ -27,6 +28,7 @@ from symbolic_isl._errors import InputError
 from symbolic_isl._logic.evaluate import settle
 from symbolic_isl._logic.formula import (
     FALSE,
+    Relation,
     all_of,
     any_of,
     conjuncts,
@@ -61,6 +63,7 @@ def at_threshold(
     exists = settle(all_of(site.real, *(relation(tidy(site.at(u)), op) for u, op in needs)))
     branch = replace(site.branch, exists=exists)
     record = EquilibriumRecord(system, site.name, branch, plain_feasibility(system, branch))
+    record = _under_given(context, record, parameter)
     search = assembled(system, parameter, None, list(along(record, parameter, None, crossing)))
     if not search.complete:
         raise Undecidable(search.reasons[0])
@@ -101,6 +104,18 @@ def at_threshold(
     context.note(*chosen.proof, *proposition(chosen).statement)
     context.require(condition)
     return value
+
+
+def _under_given(
+    context: Context, record: EquilibriumRecord, parameter: sp.Symbol
+) -> EquilibriumRecord:
+    """With the equalities of `given` put in, if they can be: two thresholds may then be one."""
+    system = record.system
+    stated = (p for p in conjuncts(context.given) if isinstance(p, Relation) and p.op == "=")
+    own = (p for p in stated if free_symbols(p) <= set(system.parameters) - {parameter})
+    tied = replace(record, system=replace(system, assume=all_of(system.assume, *own)))
+    special, gaps = under_equalities(tied, parameter)
+    return record if special is None or gaps else special
 
 
 def step_bound_at(context: Context, site: Site) -> sp.Expr:

@@ -92,6 +92,11 @@ def test_a_range_includes_its_ends_in_either_search(bend, interval):
     assert found == pytest.approx([1])
 
 
+def test_two_pairs_that_collide_are_not_taken_for_absent():
+    # z^4 + p z^2 + a has its roots on the axis for p^2 > 4a, and off it below.
+    assert not listed("x' = y\ny' = u\nu' = v\nv' = -a*x - p*u")[1]
+
+
 def test_a_pole_in_the_parameter_is_named():
     found = isl.Model("x' = (1 - x)/(p - 1)").bifurcations("p", (0, 2))
     assert not list(found) and "no bifurcation." in repr(found) and "undefined at" in repr(found)
@@ -106,6 +111,7 @@ def test_a_pole_in_the_parameter_is_named():
         (HOOP, None, "fold_coefficient((0, 0), p) = 0", "undecided"),
         (isl.Model(TWINS.replace("b", "a")), None, "threshold((0, 0), p) = a", "proved"),
         (isl.Model(TWINS, assume="a = b"), None, "threshold((0, 0), p) = b", "proved"),
+        (isl.Model(TWINS), "a = b", "threshold((0, 0), p) = b", "proved"),
         # The double eigenvalue at p = 1 comes before the simple one at p = 2.
         (
             isl.Model("x' = x*(p - 1 - x)\ny' = y*(p - 1 - y)\nz' = z*(p - 2 - z)"),

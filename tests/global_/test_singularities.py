@@ -61,6 +61,12 @@ def test_a_function_must_be_defined_where_it_is_used(model, says, verdict):
     assert model.verify(says).verdict == verdict
 
 
+def test_a_global_claim_sets_no_exponent_aside():
+    # The origin repels for n < 1, where it has no Jacobian.
+    result = isl.Model("x' = x^n/2 - x").verify("globally_stable([0])")
+    assert result.verdict != "proved" and not result.provisos
+
+
 def test_a_bound_on_a_state_does_not_hide_a_pole():
     # The circles about (2, 2) are orbits. The weight has its pole at their centre.
     model = isl.Model("x' = 2 - y\ny' = x - 2")
@@ -80,6 +86,11 @@ def test_a_bound_on_a_state_does_not_hide_a_pole():
         ("x' = -x*piecewise(1/sqrt(x), x > 0, 0)", "positive(x)", "undecided"),
         ("x' = -x*piecewise(1/x^2, x > 0, 0)", "positive(x)", "undecided"),
         ("x' = -x*piecewise(1/x, 0 < x and x < 1, 0)", "positive(x)", "undecided"),
+        # Below 1 the divisor is x, though it is 1 at 0.
+        ("x' = -x/(x + 1 - ceil(x))", "positive(x)", "undecided"),
+        ("x' = -x/(x + piecewise(0, x > 0 and x < 1, 1))", "positive(x)", "undecided"),
+        ("x' = x/(x + 1 - sign(x))", "invariant(x)", "undecided"),
+        ("x' = -x/(x + piecewise(a, x < 1, b))", "positive(x)", "proved"),
         # x = exp(1/y0 - 1/y) is 0 by the time that y = y0 - t is.
         ("x' = -x*piecewise(1/y^2, y > 0, 0)\ny' = -1", "positive(x)", "undecided"),
         # Here the rate tends to h: solutions stay positive, and may leave 0.
@@ -100,6 +111,11 @@ def test_a_bound_on_a_state_does_not_hide_a_pole():
 )
 def test_a_switch_does_not_hide_a_pole_on_a_face(equations, says, verdict):
     assert isl.Model(equations).verify(says).verdict == verdict
+
+
+@pytest.mark.parametrize("rate", ["-x*(1 + x^(-n))", "-x*max(1, 1/x)"])
+def test_a_face_on_which_solutions_end_is_named_beside_the_verdict(rate):
+    assert "undefined at x = 0" in repr(isl.Model(f"x' = {rate}").verify("positive(x)"))
 
 
 def kinds(equations):

@@ -49,5 +49,11 @@ def test_an_implicit_branch_has_onsets_at_the_ends(interval, options):
     assert [value for value in found if value >= 0] == [0]
 
 
+def test_a_jump_in_the_diffusion_leaves_the_list_incomplete():
+    # It takes D past 4.
+    space = {"diffusion": {"u": 1, "v": "piecewise(1, p < 2, 9)"}, "line": True}
+    assert not isl.Model(BRUSSELATOR, space=space).bifurcations("p", (0, 5)).complete
+
+
 def test_backward_diffusion_beyond_the_range_makes_no_onset():
     assert onsets(NAGUMO.replace("p", "2"), {"u": "D", "v": 1}, "D", (0, 1), real=["u", "v"]) == []

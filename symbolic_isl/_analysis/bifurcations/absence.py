@@ -29,7 +29,9 @@ def no_oscillation(record: EquilibriumRecord, seconds: float = 0.0) -> tuple[Ste
         if factor.degree > boundary.LARGEST_EXACT_DEGREE:
             return None
         test = relation(boundary.test_function(factor, "pair", disc), "=")
-        pair = all_of(test, boundary.hosts(factor, "pair", disc))
+        # From the degree 4 on, two pairs may reach the boundary together.
+        alone = boundary.hosts(factor, "pair", disc)
+        pair = all_of(test, alone if factor.degree < 4 else boundary.has_pair(factor, disc))
         if any(expanded_terms(side) > _LARGEST_TRIED for side in expressions(pair)):
             return None
         if settle(pair) == FALSE:

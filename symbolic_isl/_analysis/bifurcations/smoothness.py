@@ -43,6 +43,13 @@ def _may_be_zero(expression: sp.Expr, values: Values) -> bool:
         return bool(enclose(value).contains(0))
 
 
+def _terms(system: System) -> tuple[sp.Expr, ...]:
+    """All the expressions through which a parameter acts on the eigenvalues."""
+    scheme = system.scheme
+    own = (*scheme.flow.rhs, scheme.denominator) if scheme else system.rhs
+    return (*map(at_rest, own), *(system.space.diffusion if system.space else ()))
+
+
 def _within(system: System, parameter: sp.Symbol, interval: Interval | None) -> Formula:
     ends = zip((">=", "<="), interval or (), strict=False)
     return all_of(system.hypotheses, *(relation(parameter, op, end) for op, end in ends))
@@ -54,7 +61,7 @@ def poles(
     """Through a pole of the model, an eigenvalue changes sides without meeting the boundary."""
     system = record.system
     known = _within(system, parameter, interval)
-    divisors = (u for side in system.steady for u, op in domain(side) if op == "!=")
+    divisors = (u for side in _terms(system) for u, op in domain(side) if op == "!=")
     for u in dict.fromkeys(u for u in divisors if u.has(parameter) and not u.has(*system.states)):
         if not any(follows(known, relation(u, op)) for op in (">=", "<=")):
             words = "The model is undefined at {}, where stability may change with no bifurcation."
@@ -73,7 +80,6 @@ def unsearched(
     known = _within(system, parameter, interval)
     if valid != TRUE and not any(follows(facts, valid) for facts in (known, record.feasible)):
         yield Gap(f"{record.name} may meet a corner of the model, which is not searched")
-    sides = system.scheme.flow.rhs if system.scheme else system.rhs
-    corners = (kink for side in sides for kink in kinks(side) if kink.has(parameter))
+    corners = (kink for side in _terms(system) for kink in kinks(side) if kink.has(parameter))
     if any(not k.has(*system.states) and not follows(known, relation(k, "!=")) for k in corners):
         yield Gap(f"the model has a corner or a jump in {parameter}, which is not searched")

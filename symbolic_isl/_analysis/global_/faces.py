@@ -37,11 +37,18 @@ def on_face(
     face, positive = dict.fromkeys(zero, sp.S.Zero), positive_symbols(system.hypotheses)
     needs = (need for side in sides for need in domain(side))
     try:
-        if any(vanishes(evaluated(u, face, positive)) for u, op in needs if op != ">="):
-            return None
+        for u, op in ((evaluated(u, face, positive), op) for u, op in needs if op != ">="):
+            if vanishes(u) or (op == ">" and _is_never_positive(system, u)):
+                return None
         return [evaluated(side, face, positive) for side in sides]
     except ZeroDivisionError:
         return None
+
+
+def _is_never_positive(system: System, value: sp.Expr) -> bool:
+    """As the exponent of x^(-n) is, which leaves that power undefined at 0."""
+    constant = value.free_symbols <= set(system.parameters)
+    return constant and follows(system.hypotheses, negation(relation(value, ">")))
 
 
 def towards_faces(system: System, side: sp.Expr, positive: Sequence[sp.Symbol]) -> sp.Expr:
@@ -82,7 +89,19 @@ def is_lipschitz(
         return plain
     facts = all_of(system.hypotheses, region((), signed))
     bounded = (_stays_bounded(system, *case, facts) for case in _cases(expression, TRUE))
-    return on_face(system, [state], [expression]) is not None and all(bounded)
+    needs = (need for need in domain(expression) if need[1] != ">=" and need[0].has(*JUMPS))
+    apart = (follows(facts, relation(v, op)) for u, op in needs for v in _limits(u))
+    return on_face(system, [state], [expression]) is not None and all(bounded) and all(apart)
+
+
+def _limits(expression: sp.Expr) -> Iterator[sp.Expr]:
+    """What it may tend to at a jump: a divisor that skips 0 there may still come close to it."""
+    jump = next((node for node in nodes(expression) if isinstance(node, JUMPS)), None)
+    if jump is None:
+        yield expression
+        return
+    for value in [v for v, _ in pieces(jump)] if isinstance(jump, _STEPS) else [sp.Dummy()]:
+        yield from _limits(expression.xreplace({jump: value}))
 
 
 def _cases(expression: sp.Expr, given: Formula) -> Iterator[tuple[sp.Expr, Formula]]:

@@ -19,7 +19,7 @@ from symbolic_isl._analysis.bifurcations.records import (
     Gap,
     Interval,
 )
-from symbolic_isl._analysis.bifurcations.smoothness import unsearched
+from symbolic_isl._analysis.bifurcations.smoothness import poles, unsearched
 from symbolic_isl._analysis.bifurcations.thresholds import Path
 from symbolic_isl._analysis.delay.steady import plain_record, without_delay
 from symbolic_isl._analysis.linearise import NotDifferentiable, general_jacobian, linearise
@@ -129,6 +129,7 @@ def _along(
         linearisation = linearise(system, record.branch)
         record = replace(record, linearisation=linearisation, definitions=linearisation.definitions)
         yield from unsearched(record, parameter, interval, linearisation.valid)
+        yield from poles(record, parameter, interval)
         path, modes = Path(record, parameter), Modes.at(system, record.branch)
         search = onsets_at_values if len(system.parameters) == 1 else onsets_in_general
         yield from search(path, modes, interval)

@@ -22,7 +22,7 @@ from symbolic_isl._analysis.linearise import (
 )
 from symbolic_isl._analysis.records import Branch, Factor
 from symbolic_isl._logic.evaluate import defined
-from symbolic_isl._logic.formula import TRUE, Formula, all_of, relation
+from symbolic_isl._logic.formula import Formula, all_of, relation
 from symbolic_isl._model.system import Space, System
 
 TOP = sp.Integer(4)
@@ -170,6 +170,4 @@ class Modes:
         return Modes(replace(self.system, space=still), self.jacobian)
 
     def fix(self, values: dict[sp.Symbol, sp.Expr]) -> Modes:
-        """Whatever the model assumes: a value beyond a bound shows what happens on it."""
-        free = replace(self.system, assume=TRUE)
-        return Modes(free.fix(values), self.jacobian.xreplace(values))
+        return Modes(self.system.fix(values), self.jacobian.xreplace(values))

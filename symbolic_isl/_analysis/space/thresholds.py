@@ -7,7 +7,7 @@ or meets an end of its range. Between those values one rational value speaks for
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -150,7 +150,9 @@ class Thresholds:
 
     def dispersion(self, value: sp.Expr) -> Dispersion:
         if value not in self._dispersions:
-            self._dispersions[value] = Dispersion(self.modes.fix({self.parameter: value}))
+            # A value beyond an assumed bound shows what happens on that bound.
+            free = replace(self.modes, system=replace(self.modes.system, assume=TRUE))
+            self._dispersions[value] = Dispersion(free.fix({self.parameter: value}))
         return self._dispersions[value]
 
     @cached_property

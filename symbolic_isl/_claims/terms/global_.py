@@ -26,6 +26,7 @@ from symbolic_isl._analysis.global_.faces import on_face
 from symbolic_isl._analysis.global_.functions import Domain, fails_somewhere, undefined_somewhere
 from symbolic_isl._analysis.global_.planes import Plane, dulac_functions, integrating_factors
 from symbolic_isl._analysis.global_.positivity import invariant_face, positivity
+from symbolic_isl._analysis.linearise import differentiable
 from symbolic_isl._claims.context import Context
 from symbolic_isl._claims.meaning import Meaning, Undecidable
 from symbolic_isl._claims.sites import Site
@@ -117,6 +118,9 @@ def positive(context: Context, *states: sp.Basic) -> Meaning:
     found = positivity(context.system, _states(context, states))
     if found is None:
         return Meaning.unknown("the right side is not Lipschitz at the boundary")
+    for state in found.data.get("singular_faces", ()):
+        words = f"the model is undefined at {state} = 0, and a solution may end there"
+        context.gathered.remarks.append(words)
     # A state that is left out is allowed any sign, which the model may never give it.
     sharp = found.sharp and set(signed_states(context.system)) <= set(states)
     return _sufficient(_shown(context, found), "argument for positivity", sharp=sharp)
@@ -151,7 +155,8 @@ def eventually_below(context: Context, state: sp.Basic, bound: sp.Basic) -> Mean
     if scalar(bound).has(*context.system.states):
         raise InputError("the bound holds a state", "Give it in the parameters.")
     shown, limits = _bounded(context)
-    return _sufficient(all_of(shown, relation(limits[state], "<=", bound)), "bound as low as that")
+    below = _for_all(context, relation(limits[state], "<=", bound))
+    return _sufficient(all_of(shown, _is_real(context, bound), below), "bound as low as that")
 
 
 def _plane(context: Context, *states: sp.Basic) -> Plane:
@@ -301,16 +306,16 @@ def lyapunov(
     if site.holds == FALSE:
         return FALSE
     given = function is not None
+    near = all_of(_facts(context), *(relation(x, "=", value) for x, value in site.point.items()))
+    if not is_smooth(system.rhs, system.states, all_of(near, site.real)):
+        raise Undecidable("the model is not shown to be smooth at the point")
     candidate = (
         scalar(function) if given else local.quadratic_function(system, site.point, site.jacobian)
     )
     real = _is_real(context, candidate) if given else TRUE
     if real == FALSE:
         return _refuted(context, "the function is not real")
-    near = all_of(_facts(context), *(relation(x, "=", value) for x, value in site.point.items()))
-    if candidate is None or not is_smooth(
-        [candidate, *system.rhs], system.states, all_of(near, site.real)
-    ):
+    if candidate is None or not is_smooth([candidate], system.states, all_of(near, site.real)):
         raise Undecidable(
             "no function that is smooth at the point was found, which is no refutation"
         )
@@ -351,8 +356,10 @@ def globally_stable(
         return FALSE
     signed = [site.point[x] for x in signed_states(system)]
     necessary = all_of(site.holds, region((), signed))
-    factors = site.linearisation.factors
-    if all(factor.degree <= 3 for factor in factors):
+    # Asking for the Jacobian where it may not exist would set those values aside.
+    smooth = follows(_facts(context), differentiable(system, site.branch), total=True)
+    factors = site.linearisation.factors if smooth else ()
+    if factors and all(factor.degree <= 3 for factor in factors):
         # On the boundary the unstable direction may point out of the orthant.
         repels = all_of(region(signed), criteria.unstable(factors, system.kind == "map"))
         necessary = all_of(necessary, negation(repels))
