@@ -3,6 +3,7 @@
 import pytest
 
 import symbolic_isl as isl
+from symbolic_isl._analysis.global_.bounds import eventual_bounds
 
 PLANE = {"real": ["x", "y"]}
 # x + iy = exp((-1 + i) t): every solution but the origin winds round it.
@@ -137,7 +138,12 @@ def test_the_survey_states_no_positivity_behind_a_guarded_quotient():
     ],
 )
 def test_no_monotony_is_taken_across_a_pole_or_a_jump(source):
-    assert "bounds" not in kinds(f"x' = {source} - x\ny' = 1 - y")
+    system = isl.Model(f"x' = {source} - x\ny' = 1 - y")._record.system
+    assert eventual_bounds(system, system.hypotheses) is None
+
+
+def test_the_survey_states_no_bound_across_a_pole():
+    assert "bounds" not in kinds("x' = exp(1/(y - 1)) - x\ny' = 1 - y")
 
 
 def test_a_falling_source_still_bounds_its_state():
