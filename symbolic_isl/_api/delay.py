@@ -89,7 +89,8 @@ class Delay(Result):
 
         With the lag 2*tau or tau + 1 it is a value of tau. A formula comes with its conditions.
         """
-        found = self.crossings
+        fixed = not sp.Tuple(*self.delayed).free_symbols
+        found = [crossing for crossing in self.crossings if fixed or not crossing.delay.is_number]
         if not found and (self._record.verdict == "stable" or not moves_with_delay(self._record)):
             return sp.oo
         if not found or any(crossing.direction is None for crossing in found):

@@ -10,6 +10,7 @@ from symbolic_isl._errors import IslError
 
 pi, (a, b) = sp.pi, sp.symbols("a b")
 LOOP = "x' = -x(t - tau) + y(t - {0}*tau)/2\ny' = -y - x(t - {0}*tau)/2"
+LOOP_MATRICES = [[[-1, 0], [0, 0]], [[0, 0.5], [-0.5, 0]]]
 
 
 def model(text, *real, **options):
@@ -21,16 +22,17 @@ def test_a_high_multiple_of_the_delay():
     loop = model(LOOP.format(7))
     assert loop.verify("stable_at_every_delay([0, 0])").verdict == "refuted"
     assert loop.verify("1.306 < critical_delay([0, 0]) < 1.307").verdict == "proved"
-    matrices = [[0, 0], [0, -1]], [[[-1, 0], [0, 0]], [[0, 0.5], [-0.5, 0]]]
+    matrices = [[0, 0], [0, -1]], LOOP_MATRICES
     below, above = (delay_abscissa(*matrices, [lag, 7 * lag], 40) for lag in (1.306, 1.307))
     assert below < 0 < above
 
 
 def test_a_multiple_too_high_is_not_taken_for_no_delay():
-    # At τ = 2 the first equation alone is unstable, and collocation finds the loop so too.
+    # Collocation finds the point unstable at τ = 2.
     loop = model(LOOP.format(30))
-    assert loop.verify("stable_at_every_delay([0, 0])", timeout=3).verdict != "proved"
-    assert loop.verify("critical_delay([0, 0]) > 0", timeout=3).verdict != "refuted"
+    assert loop.verify("stable_at_every_delay([0, 0])").verdict == "refuted"
+    assert delay_abscissa([[0, 0], [0, -1]], LOOP_MATRICES, [2, 60], 100) > 0
+    assert loop.verify("critical_delay([0, 0]) > 0").verdict != "refuted"
     # Here the undelayed term outweighs the others.
     damped = model("x' = -3*x - x(t - tau) + x(t - 100*tau)")
     assert damped.verify("stable_at_every_delay([0])").verdict == "proved"
@@ -58,6 +60,8 @@ def test_a_lag_that_is_a_number_stays_as_it_is():
     # 1 < π/2, and the second equation is stable at every delay.
     both = model("x' = -x(t - 1)\ny' = -2*y - y(t - tau)")
     assert both.verify("stable_at_every_delay([0, 0])").verdict == "proved"
+    # Here τ is not in the linearisation at all.
+    assert model("x' = -a*x(t - 1) - x(t - tau)^3").equilibria()[0].delay.critical_delay == sp.oo
 
 
 @pytest.mark.parametrize(

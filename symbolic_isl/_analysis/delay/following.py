@@ -25,7 +25,7 @@ from symbolic_isl._analysis.delay.characteristic import QuasiFactor
 from symbolic_isl._analysis.delay.frequencies import real_and_imaginary
 from symbolic_isl._analysis.delay.matrices import no_negative_lag
 from symbolic_isl._analysis.delay.roots import float_roots
-from symbolic_isl._analysis.delay.scanning import TooFine, zeros_between
+from symbolic_isl._analysis.delay.scanning import zeros_between
 from symbolic_isl._analysis.records import EquilibriumRecord
 from symbolic_isl._logic.evaluate import truth
 from symbolic_isl._logic.formula import TRUE, all_of
@@ -89,11 +89,9 @@ class Watch:
         for (start, here), (end, there) in pairwise(path):
             if not all(np.isfinite(part).all() for part in (*here, *there)):
                 continue
-            try:
-                zeros = zeros_between(here, there)
-            except TooFine:
-                yield Gap("the delay is too long for the roots to be followed throughout")
-                continue
+            zeros, whole = zeros_between(here, there)
+            if not whole:
+                yield Gap("roots that turn more than 100 times within the delay are not followed")
             for share, omega in zeros:
                 yield np.append(start + share * (end - start), omega)
 

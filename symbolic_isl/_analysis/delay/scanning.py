@@ -19,6 +19,8 @@ Terms = Sequence[Array]
 
 _TURN = 0.7
 """In radians, between neighbouring nodes."""
+_MOST_TURNED = 200 * np.pi
+"""The largest ωT that is looked at."""
 _MOST_NODES = 1_000_000
 _SLOW = np.geomspace(1e-8, 1, 60)
 _DIVISIONS = 5
@@ -26,19 +28,20 @@ _QUARTERS = np.linspace(0, 1, 5)
 _NOISE = 1e-11
 
 
-class TooFine(Exception):
-    """The delays are so long that the table would be too large."""
-
-
-def zeros_between(start: Terms, end: Terms) -> list[tuple[float, float]]:
-    """The share of the way from one to the other, and the frequency. Raises TooFine."""
+def zeros_between(start: Terms, end: Terms) -> tuple[list[tuple[float, float]], bool]:
+    """For each, the share of the way and the frequency; and whether the scan was whole."""
     top = 1.2 * max(_highest_frequency(terms[1:]) for terms in (start, end))
-    if not top:
-        return []
-    longest, growth = max(abs(start[0]).max(), abs(end[0]).max()), abs(end[0] - start[0]).max()
-    rows, columns = 2 + top * growth / _TURN, 40 + top * longest / _TURN
-    if rows * columns > _MOST_NODES:
-        raise TooFine
+    longest = max(abs(start[0]).max(), abs(end[0]).max())
+    whole = top * longest <= _MOST_TURNED
+    found = _below(start, end, top if whole else _MOST_TURNED / longest, longest) if top else []
+    return found or [], whole and found is not None
+
+
+def _below(
+    start: Terms, end: Terms, top: float, longest: float
+) -> list[tuple[float, float]] | None:
+    """None if the function is near 0 in too many cells."""
+    rows, columns = 2 + top * abs(end[0] - start[0]).max() / _TURN, 40 + top * longest / _TURN
     shares = np.linspace(0, 1, int(rows) + 1)
     omegas = np.union1d(top * _SLOW[:-1], np.linspace(0, top, int(columns))[1:])
 
@@ -64,6 +67,8 @@ def zeros_between(start: Terms, end: Terms) -> list[tuple[float, float]]:
         share, omega = _divided(table, share, omega)
         if not len(share):
             return []
+        if len(share) * len(_QUARTERS) ** 2 > _MOST_NODES:
+            return None
         table = value(share, omega)
     found = _zeros(table, share, omega)
     # Beside a double root 0 rounding makes zeros at many small frequencies. One stands for all.
@@ -98,7 +103,7 @@ def _modulus_squared(part: Array) -> Array:
 
 
 def _divided(table: Array, share: Array, omega: Array) -> tuple[Array, Array]:
-    """A finer grid for each cell in which both parts of the value come near 0. Raises TooFine.
+    """A finer grid for each cell in which both parts of the value come near 0.
 
     The axes are: the grid, the share and the frequency.
     """
@@ -107,8 +112,6 @@ def _divided(table: Array, share: Array, omega: Array) -> tuple[Array, Array]:
     low, high = corners.min(axis=0), corners.max(axis=0)
     slack = (high - low) / 2
     grid, i, j = np.nonzero(((low - slack <= 0) & (high + slack >= 0)).all(axis=0))
-    if len(grid) * len(_QUARTERS) ** 2 > _MOST_NODES:
-        raise TooFine
 
     def finer(first: Array, last: Array) -> Array:
         return first[:, None] * (1 - _QUARTERS) + last[:, None] * _QUARTERS

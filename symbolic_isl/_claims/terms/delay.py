@@ -30,6 +30,7 @@ from symbolic_isl._claims.sites import GENERAL, Site
 from symbolic_isl._errors import InputError
 from symbolic_isl._logic import half_line
 from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, any_of, free_symbols, relation
+from symbolic_isl._logic.simplify import follows
 from symbolic_isl._logic.steps import step
 
 _TOO_CLOSE = "two crossings of the imaginary axis cannot be told apart"
@@ -171,7 +172,15 @@ def stable_at_every_delay(context: Context, point: sp.Basic) -> Meaning | Formul
     if site.holds == FALSE:
         return FALSE
     measure, readings = _with_one_delay(context, site)
-    return every([site.holds, *(_at_every_delay(measure, reading) for reading in readings)])
+    found = every([site.holds, *(_at_every_delay(measure, reading) for reading in readings)])
+    if found.exact or len(context.system.parameters) > 1 or follows(TRUE, found.sufficient):
+        return found
+    from symbolic_isl._claims.every_delay import by_single_delays
+
+    try:
+        return by_single_delays(context, point, found.reason)
+    except Undecidable:
+        return found
 
 
 def _at_every_delay(measure: Measure, reading: Reading) -> Meaning | Formula:
