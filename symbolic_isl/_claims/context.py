@@ -23,6 +23,7 @@ from symbolic_isl._logic.formula import (
     FALSE,
     TRUE,
     Formula,
+    Relation,
     all_of,
     any_of,
     conjuncts,
@@ -202,7 +203,13 @@ class Context:
             )
         )
         self.assume(any_of(negation(there), own))
-        gathered.provisos.append(own)
+        for part in conjuncts(own):
+            # Where the point keeps a radicand from being negative, only its zero is set aside.
+            if isinstance(part, Relation) and part.op == ">":
+                weak = follows(facts, replace(part, op=">="), total=True)
+                gathered.provisos.append(replace(part, op="!=") if weak else part)
+            else:
+                gathered.provisos.append(part)
         self.require(real)
 
     def note(self, *steps: Step) -> None:
@@ -270,6 +277,7 @@ class Context:
         shape = self.shape(argument)
         branch, place = shape.branch, (argument, self.bindings)
         self.restrict(shape.only_if)
+        self.gathered.remarks += shape.remarks
         for proviso in branch.provisos:
             self.set_aside(proviso)
         if not shape.implicit:

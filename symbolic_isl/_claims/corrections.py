@@ -189,10 +189,10 @@ class _Corrector:
         translator = self.translator
         if isinstance(part, Holds) and part.term.name == "rounds_to":
             subject, _, unit = part.term.args
-            value = translator.value(subject)
-            if not (value.is_number and approximate(value).is_finite) or truth(
-                translator.formula(part, True)
-            ):
+            value = self._value(subject)
+            if value is None or not (value.is_number and approximate(value).is_finite):
+                return part, []
+            if truth(translator.formula(part, True)):
                 return part, []
             close = sp.Rational(approximate(value, 60))
             digits = sp.floor(close / unit + sp.S.Half) * unit
@@ -206,9 +206,9 @@ class _Corrector:
             return part, []
         wrong = [c for c in translator.comparisons[part] if truth(c.holds, self.values) is False]
         subject = translator.subjects[part]
-        actual = translator.value(subject)
+        actual = self._value(subject)
         plain = translator.statement.is_plain(Relation(subject, "="))
-        if not wrong or (plain and (actual.is_number or tidy(actual) == actual)):
+        if actual is None or not wrong or (plain and (actual.is_number or tidy(actual) == actual)):
             return part, []
         words = (
             "In the characteristic polynomial, {} is" if isinstance(actual, Spectrum) else "{} is"
@@ -228,6 +228,13 @@ class _Corrector:
         if isinstance(actual, Spectrum):
             return self._spectrum(subject), reasons
         return Relation(subject, "=", tidy(actual) if plain else actual), reasons
+
+    def _value(self, subject: sp.Basic) -> sp.Basic | None:
+        """None if it has none at the counterexample, as at a point that is not real."""
+        required = self.context.gathered.required
+        required.clear()
+        value = self.translator.value(subject)
+        return None if truth(all_of(*required), self.values) is False else value
 
     def _spectrum(self, subject: sp.Expr) -> Formula:
         factors = characteristic(self.context.site(subject.args[0]).first_order.jacobian)

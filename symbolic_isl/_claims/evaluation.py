@@ -18,6 +18,7 @@ from symbolic_isl._claims.meaning import Meaning, NothingLeft, Undecidable
 from symbolic_isl._claims.shapes import interior_in_general
 from symbolic_isl._claims.sites import GENERAL, Site
 from symbolic_isl._claims.slopes import masked, unmasked
+from symbolic_isl._claims.statement import EXISTENTIAL
 from symbolic_isl._claims.vocabulary import POINT_ROLES, all_terms, bindings_of, roles
 from symbolic_isl._errors import InputError
 from symbolic_isl._logic.formula import expressions
@@ -27,7 +28,6 @@ _EXPRESSIONS = {"bound", "expression", "function", "lag", "polynomial"}
 _BINDERS = ("at", "derivative")
 """These treat the states in their argument as variables, and must not catch a point's unknowns."""
 _NEW_VARIABLE = ("charpoly", "mode_charpoly")
-_OF_NO_PATCH = ("equilibrium", "feasible", "stable", "unstable")
 
 
 @dataclass(frozen=True)
@@ -60,7 +60,9 @@ class Evaluator:
                     gathered.first, self._first = (point, context.bindings), (within, argument)
                     return
             except (NothingLeft, Undecidable, ZeroDivisionError):
-                continue
+                # It may be implicit, so a clause that names a state must meet the same obstacle.
+                self._first = (within, argument)
+                return
 
     def first_point(self, context: Context | None = None) -> Site | None:
         if self._first is None:
@@ -232,7 +234,7 @@ class Evaluator:
         if isinstance(found, Meaning):
             # A meaning is complete in itself, whatever the values that it looked at required.
             del context.gathered.required[asked:]
-        if name not in _OF_NO_PATCH:
+        if name not in EXISTENTIAL or context.shape(arguments[0]).implicit:
             _note_one_patch(context, name)
         if isinstance(found, sp.MatrixBase):
             return sp.Tuple(*(sp.Tuple(*row) for row in found.tolist()))
@@ -257,7 +259,9 @@ class Evaluator:
         bare = _bare(node) & set(context.system.states)
         if first is None or not bare or variable in context.system.states:
             return None
-        site = self.first_point(context if context.bindings == () else None)
+        if context.bindings or first[1]:
+            raise Undecidable("beside bindings, write at(E, x) for the coordinate in a derivative")
+        site = self.first_point(context)
         assert site is not None
         point = {x: masked(site.point[x], context) for x in bare}
         return self.value(_outside_terms(node, point), scope)

@@ -21,7 +21,7 @@ from symbolic_isl._analysis.records import Branch, Factor
 from symbolic_isl._claims.context import Context
 from symbolic_isl._claims.meaning import Meaning
 from symbolic_isl._claims.shapes import Shape
-from symbolic_isl._claims.solving import branches_of, lies_on
+from symbolic_isl._claims.solving import branches_of, is_whole, lies_on
 from symbolic_isl._logic.evaluate import defined, real_valued, settle
 from symbolic_isl._logic.formula import (
     FALSE,
@@ -60,9 +60,7 @@ def existence(context: Context, shape: Shape, is_feasible: bool) -> Meaning:
             context.set_aside(u)
     branches, coverage = branches_of(context.system)
     enough, possible = [], [relation(proviso, "=") for proviso in coverage.provisos]
-    # An unsolved branch is itself reported as a gap, though its equations lose no point.
-    unsolved = bool(system.parameters) and any(not branch.solved for branch in branches)
-    if coverage.unlisted or len(coverage.gaps) > unsolved:
+    if coverage.unlisted or not is_whole(system, (branches, coverage)):
         possible.append(TRUE)
     for branch in branches:
         possible += [relation(proviso, "=") for proviso in branch.provisos]

@@ -11,11 +11,12 @@ import sympy as sp
 from symbolic_isl._algebra.kernels import canonical
 from symbolic_isl._algebra.polynomials import Ratio, coefficients
 from symbolic_isl._algebra.ring import Ring, by_powers, is_radical, reduced_modulo, vanishes
+from symbolic_isl._claims.meaning import Undecidable
 from symbolic_isl._logic.evaluate import real_valued
 from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, any_of, relation
 from symbolic_isl._logic.syntax import text
 
-_MOST_ROOTS = 3
+_MOST_ROOTS = 5
 
 
 class Spectrum(sp.Tuple):
@@ -75,9 +76,11 @@ def equal(left: sp.Expr, right: sp.Expr, positive: Collection[sp.Symbol]) -> For
     gap = ring.expanded(ring.reduced(ring.ratio(gap)).numerator)
     roots = [k for k in Ring([gap]).kernels if is_radical(k) and k.exp.q == 2]
     doubtful = [k for k in roots if real_valued([k]) != TRUE and real_valued([k.base]) == TRUE]
+    if len(doubtful) > _MOST_ROOTS:
+        raise Undecidable("an equation holds too many square roots that may be imaginary")
     cases = []
-    for choice in product((False, True), repeat=len(doubtful[:_MOST_ROOTS])):
-        pairs = list(zip(doubtful, choice, strict=False))
+    for choice in product((False, True), repeat=len(doubtful)):
+        pairs = list(zip(doubtful, choice, strict=True))
         turned = {root: sp.I * sp.sqrt(-root.base) for root, imaginary in pairs if imaginary}
         parts = _real_and_imaginary(gap.xreplace(turned))
         signs = [relation(root.base, "<" if imaginary else ">=") for root, imaginary in pairs]

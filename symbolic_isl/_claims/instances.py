@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
 
+from symbolic_isl._algebra.calculus import derivative
+from symbolic_isl._algebra.ring import tidy
 from symbolic_isl._analysis.feasibility import feasible
 from symbolic_isl._claims.clauses import Clause
 from symbolic_isl._claims.deciding import GLANCE, parameter_values
@@ -21,17 +24,17 @@ from symbolic_isl._logic.formula import (
     TRUE,
     Formula,
     Not,
+    Relation,
     all_of,
     any_of,
+    conjuncts,
     expressions,
-    free_symbols,
     negation,
     relation,
 )
 from symbolic_isl._logic.problem import Decision, Problem
 from symbolic_isl._logic.prover import decide, without_goal
 from symbolic_isl._logic.simplify import follows
-from symbolic_isl._model.build import fixed_values
 
 _NO_VALUES = "no parameter values satisfy the hypotheses"
 _NO_PREMISE = "the premise never holds"
@@ -80,7 +83,14 @@ def instance(
 
 def _by_equations(question: Problem) -> Values | None:
     """For hypotheses such as `tau = critical_delay(E)`, whose constant no sampling would hit."""
-    values = fixed_values(question.hypotheses, free_symbols(question.hypotheses))
+    parts = conjuncts(question.hypotheses)
+    equations = (part for part in parts if isinstance(part, Relation) and part.op == "=")
+    values = {}
+    for gap in (equation.difference for equation in equations):
+        if len(gap.free_symbols) == 1:
+            (name,) = gap.free_symbols
+            if (slope := tidy(derivative(gap, name))).is_number and slope != 0:
+                values[name] = -gap.xreplace({name: sp.S.Zero}) / slope
     if all(value.is_Rational for value in values.values()):
         return None
     try:
@@ -172,8 +182,9 @@ def _cause(translator: Translator, site: Site, premise: Formula) -> str:
         exists = Problem(all_of(context.facts, *context.gathered.hypotheses), FALSE, total=True)
         absent = decide(exists, GLANCE, vacuity=False).verdict == "proved"
         return f"there is no point {site.name}" if absent else ""
-    if never(site.equilibrium):
-        return f"{site.name} is not an equilibrium"
+    with suppress(Undecidable):
+        if never(site.equilibrium):
+            return f"{site.name} is not an equilibrium"
     if never(site.real):
         return f"{site.name} is not real"
     return f"{site.name} is not feasible" if never(feasible(site.system, site.branch)) else ""
@@ -183,5 +194,6 @@ def on_doubtful_points(translator: Translator) -> Iterator[str]:
     """A warning for each point in a premise that solves the equations only at special values."""
     facts = translator.context.facts
     for site in _named_in(translator, translator.clause.premise):
-        if not site.implicit and not follows(facts, site.equilibrium, total=True):
-            yield f"{site.name} is not shown to be an equilibrium for all values"
+        with suppress(Undecidable):
+            if not site.implicit and not follows(facts, site.equilibrium, total=True):
+                yield f"{site.name} is not shown to be an equilibrium for all values"

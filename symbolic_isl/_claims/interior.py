@@ -8,7 +8,7 @@ import sympy as sp
 
 from symbolic_isl._analysis.feasibility import on_branch, plain_feasibility
 from symbolic_isl._analysis.records import Branch
-from symbolic_isl._claims.solving import Solved, lies_on
+from symbolic_isl._claims.solving import Solved, is_whole, lies_on
 from symbolic_isl._logic.evaluate import settle
 from symbolic_isl._logic.formula import (
     FALSE,
@@ -51,6 +51,8 @@ class Interior:
     """The only branch, if there is known to be no other."""
     doubts: tuple[sp.Expr, ...] = ()
     """Where one of these vanishes, there may be more than the single branch."""
+    unlisted: bool = False
+    """There are further such expressions, too large to compute."""
 
     @staticmethod
     def of(system: System, solved: Solved) -> Interior:
@@ -72,16 +74,14 @@ class Interior:
         ]
         where = all_of(where, *(negation(lies_on(system, system.states, b)) for b in left))
         divisors = tuple(divisor for branch in left for divisor in branch.provisos)
-        # An unsolved branch is itself reported as a gap, though its equations lose no point.
-        unsolved = bool(system.parameters) and any(not branch.solved for branch in branches)
-        if len(kept) != 1 or len(coverage.gaps) > unsolved:
+        if len(kept) != 1 or not is_whole(system, solved):
             return Interior(kept, dropped, where, divisors, None)
         (single,) = kept
         if single.unknowns:
             signs = (relation(x, ">") for s, x in _point(system, single).items() if s in positive)
             single = replace(single, exists=all_of(single.exists, *signs))
         doubts = (p for p in coverage.provisos if _may_add_points(system, single, where, p))
-        return Interior(kept, dropped, where, divisors, single, tuple(doubts))
+        return Interior(kept, dropped, where, divisors, single, tuple(doubts), coverage.unlisted)
 
 
 def _point(system: System, branch: Branch) -> dict[sp.Symbol, sp.Expr]:

@@ -29,6 +29,7 @@ if TYPE_CHECKING:
     from symbolic_isl._claims.context import Context
 
 _SECONDS_IN_GENERAL = 10.0
+_UNDEFINED = "the point is not defined at the given values"
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Shape:
     """The branch is known to solve the equations."""
     only_if: Formula = TRUE
     """The parameter values for which an explicit point is declared."""
+    remarks: tuple[str, ...] = ()
 
     @property
     def implicit(self) -> bool:
@@ -147,11 +149,10 @@ def _interior(context: Context) -> Shape:
     if general is None:
         if here.single is None:
             return _each_interior(system, here.where, here.divisors)
-        provisos = (*here.single.provisos, *here.doubts)
-        return Shape(INTERIOR, replace(here.single, provisos=provisos), solves=True)
+        return _single(here)
     if general.single is not None and not general.single.unknowns:
-        single = replace(general.single, provisos=(*general.single.provisos, *general.doubts))
-        return Shape(INTERIOR, _at_values(context, single), solves=True)
+        found = _single(general)
+        return replace(found, branch=_at_values(context, found.branch))
     divisors = tuple(divisor.xreplace(context.values) for divisor in general.divisors)
     if any(map(vanishes, divisors)):
         return _each_interior(system, here.where, here.divisors)
@@ -165,6 +166,13 @@ def _interior(context: Context) -> Shape:
     if only and not only.unknowns and only.exists == TRUE and all(map(is_left_out, here.dropped)):
         return Shape(INTERIOR, only, solves=True)
     return _each_interior(system, where, divisors)
+
+
+def _single(interior: Interior) -> Shape:
+    assert interior.single is not None
+    branch = replace(interior.single, provisos=(*interior.single.provisos, *interior.doubts))
+    remark = "`interior` is one branch; where certain resultants vanish there may be more points"
+    return Shape(INTERIOR, branch, solves=True, remarks=(remark,) * interior.unlisted)
 
 
 def _each_interior(system: System, where: Formula, divisors: tuple[sp.Expr, ...]) -> Shape:
@@ -187,6 +195,3 @@ def _put(system: System, branch: Branch, values: Values) -> Branch:
     if not is_defined(system, fixed.coordinates) or any(map(vanishes, fixed.where)):
         raise NothingLeft(_UNDEFINED)
     return replace(fixed, exists=put_in(branch.exists, values), provisos=put(branch.provisos))
-
-
-_UNDEFINED = "the point is not defined at the given values"

@@ -132,8 +132,18 @@ class Site:
         if self._needs is None:
             return FALSE
         if self.solves and self.name != GENERAL:
-            return self.branch.exists
+            return TRUE if self._solves_if_imaginary else self.branch.exists
         return all_of(*(equal(r, sp.S.Zero, self._positive) for r in self.residuals))
+
+    @property
+    def _solves_if_imaginary(self) -> bool:
+        """In a rational model, a solution in square roots is one whatever the signs under them."""
+        roots = Ring(self.branch.coordinates).kernels
+        return (
+            bool(roots)
+            and not (self.branch.unknowns or Ring(self.system.steady).kernels)
+            and all(is_radical(k) and k.exp.q == 2 for k in roots)
+        )
 
     @property
     def meaningful(self) -> Formula:

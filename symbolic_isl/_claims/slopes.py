@@ -33,9 +33,8 @@ def total_derivative(context: Context, expression: sp.Expr, variable: sp.Symbol)
     expression = expression.xreplace({name: masked(v, context) for name, v in defined.items()})
     moving = {variable: sp.S.One}
     if variable in (*context.original.system.parameters, *context.original.auxiliary):
-        # Of two sites with the same unknowns, only the one in which the variable is free moves.
-        sites = (site for site in context.gathered.sites if site.implicit)
-        for site in sorted(sites, key=lambda site: variable in site.context.values):
+        # Sites at other values may have the same unknowns. The latest is this expression's.
+        for site in [site for site in reversed(context.gathered.named) if site.implicit]:
             unknowns = [masked(unknown, context) for unknown in site.branch.unknowns]
             if expression.has(*unknowns) and not moving.keys() & set(unknowns):
                 slopes = (masked(slope, context) for slope in _slopes(site, variable))

@@ -46,6 +46,14 @@ def _recalled(system: System) -> Solved | None:
     return next((found for known, found in _recent if known == system), None)
 
 
+def is_whole(system: System, solved: Solved) -> bool:
+    """Whether every equilibrium lies on a branch, wherever no proviso vanishes."""
+    branches, coverage = solved
+    # With parameters, an unsolved branch is reported as a gap, though its equations lose no point.
+    symbolic = bool(sp.Tuple(*system.steady).free_symbols - set(system.states))
+    return len(coverage.gaps) <= (symbolic and any(not branch.solved for branch in branches))
+
+
 def lies_on(system: System, coordinates: Sequence[sp.Expr], branch: Branch) -> Formula:
     """That a real point lies on the branch, whose unknowns must be states."""
     point = dict(zip(system.states, coordinates, strict=True))

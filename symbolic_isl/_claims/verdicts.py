@@ -241,13 +241,12 @@ def _eigenvalues(
         system = site.system
         if system.kind == "delay" or system.space or site.context is not translator.context:
             continue
-        if truth(site.holds, values):
-            try:
-                matrix = site.first_order.jacobian.xreplace(values)
-            except Undecidable:
+        try:
+            if not truth(site.holds, values):
                 continue
-            if all(approximate(entry).is_finite for entry in matrix):
-                yield (
-                    site.name,
-                    tuple(map(complex, spectrum.eigenvalues(matrix, 17, system.kind == "map"))),
-                )
+            matrix = site.first_order.jacobian.xreplace(values)
+        except Undecidable:
+            continue
+        if all(approximate(entry).is_finite for entry in matrix):
+            found = spectrum.eigenvalues(matrix, 17, system.kind == "map")
+            yield site.name, tuple(map(complex, found))

@@ -53,6 +53,9 @@ POLE = isl.Model("x' = 1 - (a - b)*x", points={"X": {"x": "x"}})
         (HARVEST, "r = 1, K = 1, H = 1", "not at(E1, x) < 0", "proved"),
         (HARVEST, "r = 1, K = 1, H = 1", "at(E1, x) ~ 0.5", "refuted"),
         (HARVEST, "r = 1, K = 1, H = 1", "sqrt(r*K - 4*H) > 0", "vacuous"),
+        (HARVEST, "r = 1, K = 1, H = 1", "max(at(E1, x), 0) >= 0", "refuted"),
+        (HARVEST, None, "abscissa(E2) <= 0", "refuted"),
+        (HARVEST, None, "equilibrium(E1) and E1 = K/2*(1 - sqrt(1 - 4*H/(r*K)))", "proved"),
         (POLE, None, "a != b and (a - b)^2/(a - b)^4 > 0", "refuted"),
         (POLE, "a = 1, b = 1", "a > 1 and 1/(a - b) > 0", "refuted"),
         (SLIP, None, "feasible(W) implies stable(W)", "vacuous"),
@@ -118,6 +121,13 @@ def test_a_proof_comes_with_values_that_satisfy_the_hypotheses(model, given, say
 def test_the_example_of_a_ring_has_a_whole_number_of_patches():
     ring = isl.Model("x' = a - x", space={"diffusion": {"x": "d"}, "ring": "N"})
     assert ring.verify("stable(E1)", given="2*N > 5").example[sp.Symbol("N")].is_Integer
+
+
+def test_the_example_solves_an_equation_for_a_constant():
+    # z + exp(-tau*z) has the root i at tau = pi/2.
+    model = isl.Model("x' = -x(t - tau)", real=["x"])
+    found = model.verify("tau = critical_delay(E1) implies hopf(E1)")
+    assert found.example == {sp.Symbol("tau"): sp.pi / 2}
 
 
 def test_where_no_values_are_found_a_note_says_so():

@@ -104,6 +104,8 @@ def test_a_claim_of_existence_or_absence_presupposes_no_point():
         (CUBIC, None, "derivative(at(X, x), a, a = 2) = 1/4", "proved"),
         (CUBIC, None, "derivative(at(X, x, a = 2), a) = 0", "proved"),
         (CHAIN, None, "derivative(at(X, y), b) = x and derivative(at(X, y), a) > 0", "proved"),
+        (CHAIN, "b = 3", "derivative(at(X, y), b) < derivative(at(X, y), a) + x", "proved"),
+        (CHAIN, "a = 2, b = 3", "derivative(derivative(at(X, y), b), a) = 1/4", "proved"),
         (CHAIN, "a = 2, b = 3", "derivative(at(interior, y), a) = 3/4", "proved"),
         (SIR, None, "derivative(at(EE, I), L) > 0 and derivative(at(EE, I), a) < 0", "proved"),
         (SIGNED_FORK, None, "derivative(at(interior, x^2), r) = 1", "proved"),

@@ -205,7 +205,10 @@ def hurwitz(context: Context, point: sp.Basic, order: sp.Basic) -> sp.Expr:
 
 
 def _extreme(context: Context, point: sp.Basic, disc: bool) -> sp.Expr:
-    coefficients = _coefficients(context, point)
+    coefficients, real = _coefficients(context, point), context.site(point).real
+    context.require(real)
+    if real == FALSE:
+        return sp.S.Zero
     if not all(value.is_Rational for value in coefficients):
         raise Undecidable(
             "the largest eigenvalue is a value only where the Jacobian is rational numbers"

@@ -59,7 +59,7 @@ def at(context: Context, point: sp.Basic, expression: sp.Basic) -> sp.Basic:
     if isinstance(expression, sp.Tuple):
         return expression.func(*(at(context, point, part) for part in expression))
     context.require(site.real)
-    return site.at(expression)
+    return sp.S.Zero if site.real == FALSE else site.at(expression)
 
 
 def rhs(context: Context, state: sp.Basic) -> sp.Expr:
