@@ -9,6 +9,8 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 import pytest
 from hypothesis import HealthCheck, settings
 
+from symbolic_isl._crosscheck.outcome import CrossCheck
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -18,6 +20,33 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def alarms(tmp_path_factory):
+    """No test may set off the cross-check, or make it fail, unless it reads `alarms()` itself.
+
+    Workers are forks, so they inherit the patch, and report through a file.
+    """
+    log = tmp_path_factory.getbasetemp() / "alarms.txt"
+    log.write_text("")
+    original = CrossCheck.__init__
+
+    def logged(self, *arguments, **options):
+        original(self, *arguments, **options)
+        if self.disagreements or "failed" in self.stopped:
+            with log.open("a") as file:
+                print(*self.disagreements, self.stopped, file=file)
+
+    def taken():
+        text = log.read_text()
+        log.write_text("")
+        return text
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(CrossCheck, "__init__", logged)
+        yield taken
+    assert not taken()
 
 
 @pytest.fixture(scope="session")

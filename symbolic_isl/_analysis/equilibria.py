@@ -16,8 +16,10 @@ from symbolic_isl._analysis.feasibility import feasible, plain_feasibility
 from symbolic_isl._analysis.naming import names
 from symbolic_isl._analysis.records import AnalysisRecord, Branch, EquilibriumRecord
 from symbolic_isl._analysis.stability import judged, linearised
+from symbolic_isl._analysis.withholding import checked_analysis
 from symbolic_isl._budget.run import DEFAULT_TIMEOUT, cores, pooled, stream
 from symbolic_isl._budget.worker import Job, clock, progress
+from symbolic_isl._crosscheck.outcome import cross_check_enabled
 from symbolic_isl._errors import InputError
 from symbolic_isl._logic.formula import FALSE, TRUE
 from symbolic_isl._logic.steps import Step, step
@@ -59,7 +61,10 @@ def analyze(
         )
         reasons = (*result.reasons, work.stopped)
         result = replace(result, equilibria=tuple(unfinished), complete=False, reasons=reasons)
-    return replace(result, out_of_budget=bool(search.stopped or work.stopped))
+    result = replace(result, out_of_budget=bool(search.stopped or work.stopped))
+    if not cross_check_enabled():
+        return result
+    return checked_analysis(result, timeout - (clock() - started))
 
 
 def analyze_here(

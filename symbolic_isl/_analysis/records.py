@@ -9,6 +9,7 @@ from typing import Any, Literal
 import sympy as sp
 
 from symbolic_isl._algebra.ring import expanded_terms, tidy
+from symbolic_isl._crosscheck.outcome import CrossCheck
 from symbolic_isl._logic.formula import TRUE, Formula
 from symbolic_isl._logic.steps import Definition, Proposition, Step, expand_definitions
 from symbolic_isl._model.system import System
@@ -147,3 +148,4 @@ class AnalysisRecord:
     """Linear totals that stay constant. Stability is judged on their level sets."""
     steps: tuple[Step, ...] = ()
     """How the equilibria were found, and the Jacobian at a general point."""
+    cross_check: CrossCheck = field(default_factory=CrossCheck)

@@ -9,6 +9,8 @@ from typing import Any
 import sympy as sp
 
 from symbolic_isl._analysis.spectrum import rounded
+from symbolic_isl._crosscheck.outcome import CrossCheck
+from symbolic_isl._crosscheck.setting import Shape
 from symbolic_isl._errors import InputError
 from symbolic_isl._logic.formula import TRUE, Formula, Relation
 from symbolic_isl._logic.steps import Proposition, Step, step
@@ -71,6 +73,15 @@ class ClaimRecord:
     """What terms report beside the verdict, such as the criticality of a Hopf point."""
     thawed: bool = False
     """A term has varied a parameter that the document fixes, so the proof needs it unfixed."""
+    derived_points: Mapping[str, Shape] = field(default_factory=dict)
+    """What the names E1, E2, ... and `interior` were taken to mean, for the cross-check to test."""
+    cross_check: CrossCheck = field(default_factory=CrossCheck)
+    crashed: bool = False
+    """It is undecided because the package raised an exception."""
+
+    @property
+    def is_fault(self) -> bool:
+        return self.crashed or bool(self.cross_check.disagreements)
 
     @property
     def as_expected(self) -> bool:

@@ -13,6 +13,8 @@ from symbolic_isl._claims.corrections import corrected
 from symbolic_isl._claims.records import ClaimRecord, VerificationRecord
 from symbolic_isl._claims.verdicts import judge
 from symbolic_isl._claims.vocabulary import all_terms
+from symbolic_isl._claims.withholding import checked_correction, checked_verdict
+from symbolic_isl._crosscheck.outcome import CrossCheck, cross_check_enabled
 from symbolic_isl._errors import InputError, Place
 from symbolic_isl._model.document import Claim, Document
 from symbolic_isl._readers.load import read_document
@@ -70,9 +72,8 @@ def verify_each(documents: Sequence[Document], timeout: float) -> Iterator[Claim
     """The records in the order of the claims, each as soon as those before it are known."""
     all_terms()  # Imported here once, rather than in every worker.
     pairs = [(document, claim) for document in documents for claim in document.claims]
-    jobs = [
-        Job(_verify, (replace(document, claims=()), claim), timeout) for document, claim in pairs
-    ]
+    check = cross_check_enabled()
+    jobs = [Job(_verify, (replace(d, claims=()), claim, check), timeout) for d, claim in pairs]
     ready: dict[int, ClaimRecord] = {}
     turn = 0
     for index, outcome in run_all(jobs):
@@ -82,15 +83,20 @@ def verify_each(documents: Sequence[Document], timeout: float) -> Iterator[Claim
             turn += 1
 
 
-def _verify(document: Document, claim: Claim) -> Iterator[ClaimRecord]:
+def _verify(document: Document, claim: Claim, cross_check: bool) -> Iterator[ClaimRecord]:
     if claim.error:
         raise claim.error
     progress(f"verifying {claim.name!r}")
     record, translator = judge(document, claim)
+    if cross_check:
+        yield replace(record, cross_check=CrossCheck(stopped="the time ran out"))
+        progress(f"cross-checking {claim.name!r}")
+        record = checked_verdict(record)
     yield record
     if record.verdict == "refuted" and translator:
         progress(f"correcting {claim.name!r}")
-        yield from corrected(record, translator)
+        for better in corrected(record, translator):
+            yield checked_correction(better) if cross_check else better
 
 
 def _record(outcome: Outcome, document: Document, claim: Claim) -> ClaimRecord:
@@ -102,7 +108,7 @@ def _record(outcome: Outcome, document: Document, claim: Claim) -> ClaimRecord:
         return ClaimRecord(document, claim, "error", error=_placed(outcome.error, claim.says.place))
     if outcome.error:
         reason = f"of a fault in symbolic_isl ({outcome.error})"
-        return ClaimRecord(document, claim, "undecided", reason=reason)
+        return ClaimRecord(document, claim, "undecided", reason=reason, crashed=True)
     reason = outcome.stopped.partition(" while ")[0]
     return ClaimRecord(document, claim, "undecided", reason=reason, out_of_budget=True)
 

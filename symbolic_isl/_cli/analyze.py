@@ -6,7 +6,7 @@ import click
 
 from symbolic_isl._analysis.equilibria import analyze, with_digits
 from symbolic_isl._budget.run import call
-from symbolic_isl._cli.console import ExitCode, print_json
+from symbolic_isl._cli.console import ending, print_json
 from symbolic_isl._cli.options import Options, json_option, model_options, proofs_option
 from symbolic_isl._report.data import analysis_data
 from symbolic_isl._report.terminal import analysis_text
@@ -32,4 +32,4 @@ def command(file: Path, as_json: bool, proofs: bool, digits: int | None, options
         print_json(analysis_data(record))
     else:
         click.echo(analysis_text(record, proofs))
-    return ExitCode.OUT_OF_BUDGET if record.out_of_budget else ExitCode.DONE
+    return ending(record.cross_check, record.out_of_budget)

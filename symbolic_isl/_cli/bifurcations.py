@@ -7,7 +7,7 @@ from pathlib import Path
 import click
 
 from symbolic_isl._analysis.bifurcations.search import find_bifurcations
-from symbolic_isl._cli.console import ExitCode, print_json
+from symbolic_isl._cli.console import ending, print_json
 from symbolic_isl._cli.options import Options, Varied, json_option, model_options
 from symbolic_isl._errors import InputError, Place
 from symbolic_isl._report.bifurcation_data import bifurcations_data
@@ -60,4 +60,4 @@ def command(
         click.echo(propositions_text(record.propositions, proofs))
         if output:
             click.echo(f"\nWrote {output}")
-    return ExitCode.OUT_OF_BUDGET if record.out_of_budget else ExitCode.DONE
+    return ending(record.cross_check, record.out_of_budget)

@@ -9,12 +9,15 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 from enum import IntEnum
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from symbolic_isl._budget.run import listener
 from symbolic_isl._errors import IslError
+
+if TYPE_CHECKING:
+    from symbolic_isl._crosscheck.outcome import CrossCheck
 
 _QUIET_SECONDS = 1.0
 
@@ -28,6 +31,13 @@ class ExitCode(IntEnum):
     OUT_OF_BUDGET = 3
     FAULT = 4
     INTERRUPTED = 130
+
+
+def ending(cross_check: CrossCheck, out_of_budget: bool) -> ExitCode:
+    """Of a command that derives results."""
+    if cross_check.disagreements:
+        return ExitCode.FAULT
+    return ExitCode.OUT_OF_BUDGET if out_of_budget else ExitCode.DONE
 
 
 def print_json(data: Any) -> None:

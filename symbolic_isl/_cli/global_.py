@@ -5,7 +5,7 @@ from pathlib import Path
 import click
 
 from symbolic_isl._analysis.global_.survey import survey
-from symbolic_isl._cli.console import ExitCode, print_json
+from symbolic_isl._cli.console import ending, print_json
 from symbolic_isl._cli.options import Options, json_option, model_options, proofs_option
 from symbolic_isl._report.data import survey_data
 from symbolic_isl._report.terminal import propositions_text
@@ -24,4 +24,4 @@ def command(file: Path, as_json: bool, proofs: bool, options: Options) -> int:
         print_json(survey_data(record))
     else:
         click.echo(propositions_text(record.propositions, proofs))
-    return ExitCode.OUT_OF_BUDGET if record.stopped else ExitCode.DONE
+    return ending(record.cross_check, bool(record.stopped))

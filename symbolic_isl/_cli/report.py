@@ -60,6 +60,9 @@ def command(
     click.echo(f"Wrote {output}.")
     if claims:
         click.echo(summary_text(VerificationRecord(claims)))
+    if any(findings.is_fault for findings in found):
+        click.echo("A fault of symbolic_isl was found, and the report says where.", err=True)
+        return ExitCode.FAULT
     if any(claim.error for claim in claims):
         return ExitCode.BAD_INPUT
     if any(not (claim.as_expected or claim.out_of_budget) for claim in claims):

@@ -90,6 +90,8 @@ def _save(claims: Sequence[ClaimRecord], folder: Path) -> list[Path | None]:
 
 def _exit_code(record: VerificationRecord) -> ExitCode:
     surprises = [claim for claim in record.claims if not claim.as_expected]
+    if any(claim.is_fault for claim in record.claims):
+        return ExitCode.FAULT
     if record.errors or any(claim.error for claim in surprises):
         return ExitCode.BAD_INPUT
     if any(not claim.out_of_budget for claim in surprises):

@@ -14,7 +14,7 @@ from symbolic_isl._analysis.bifurcations.records import BifurcationRecord, Bifur
 from symbolic_isl._logic.formula import expressions
 from symbolic_isl._logic.steps import expand_definitions
 from symbolic_isl._logic.syntax import text
-from symbolic_isl._report.data import encode, sentence
+from symbolic_isl._report.data import cross_check_data, encode, sentence
 
 _LARGEST_WRITTEN_OUT = 20000
 """In leaves. A larger result keeps its names, which are then listed under `definitions`."""
@@ -40,6 +40,7 @@ def bifurcations_data(record: BifurcationsRecord) -> dict[str, Any]:
             for s in record.shifts
         ],
         "notes": [sentence([note]) for note in record.notes],
+        "cross_check": cross_check_data(record.cross_check),
     }
 
 

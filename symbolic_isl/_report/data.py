@@ -11,6 +11,7 @@ from symbolic_isl._algebra.enclosure import approximate
 from symbolic_isl._algebra.ring import size
 from symbolic_isl._algebra.roots import RealRoot, Root
 from symbolic_isl._analysis.records import AnalysisRecord, EquilibriumRecord
+from symbolic_isl._crosscheck.outcome import CrossCheck
 from symbolic_isl._logic.formula import TRUE, Formula, expressions, map_expressions, relation
 from symbolic_isl._logic.steps import Definition, Step, expand_definitions
 from symbolic_isl._logic.syntax import text
@@ -65,6 +66,15 @@ def _rounded(expression: sp.Expr) -> sp.Expr:
     )
 
 
+def cross_check_data(found: CrossCheck) -> dict[str, Any]:
+    disagreements = [{"finding": d.finding, "values": dict(d.values)} for d in found.disagreements]
+    return {
+        "samples": found.samples,
+        "disagreements": disagreements,
+        "stopped": found.stopped or None,
+    }
+
+
 def analysis_data(record: AnalysisRecord) -> dict[str, Any]:
     equilibria = [equilibrium_data(equilibrium) for equilibrium in record.equilibria]
     system = record.system
@@ -76,6 +86,7 @@ def analysis_data(record: AnalysisRecord) -> dict[str, Any]:
         "unlisted_provisos": record.unlisted_provisos,
         "conserved": encode(record.conserved),
         "equilibria": equilibria,
+        "cross_check": cross_check_data(record.cross_check),
         "definitions": {k: v for entry in equilibria for k, v in entry["definitions"].items()},
     }
 
@@ -194,6 +205,7 @@ def claim_data(record: ClaimRecord) -> dict[str, Any]:
         "eigenvalues": encode(record.eigenvalues),
         "explanation": sentence(record.explanation) or None,
         "correction": None if record.correction is None else text(record.correction),
+        "cross_check": cross_check_data(record.cross_check),
     }
 
 
@@ -208,9 +220,10 @@ def survey_data(record: SurveyRecord) -> dict[str, Any]:
         for a in record.arguments
     ]
     return {
-        "complete": not record.stopped,
+        "complete": not (record.stopped or record.cross_check.disagreements),
         "arguments": arguments,
         "not_found": list(record.not_found),
+        "cross_check": cross_check_data(record.cross_check),
     }
 
 

@@ -61,6 +61,12 @@ class Findings:
     claims: tuple[ClaimRecord, ...] = ()
 
     @property
+    def is_fault(self) -> bool:
+        records = filter(None, (self.analysis, *self.bifurcations, self.survey))
+        withheld = any(record.cross_check.disagreements for record in records)
+        return withheld or any(claim.is_fault for claim in self.claims)
+
+    @property
     def out_of_budget(self) -> bool:
         records = (
             self.analysis,

@@ -99,7 +99,8 @@ def test_two_pairs_that_collide_are_not_taken_for_absent():
 
 def test_a_pole_in_the_parameter_is_named():
     found = isl.Model("x' = (1 - x)/(p - 1)").bifurcations("p", (0, 2))
-    assert not list(found) and "no bifurcation." in repr(found) and "undefined at" in repr(found)
+    told = " ".join(repr(found).split())
+    assert not list(found) and "no bifurcation." in told and "undefined at" in told
 
 
 @pytest.mark.parametrize(

@@ -86,6 +86,7 @@ LAYERS = [
     "_numeric",
     "_claims",
     "_analysis",
+    "_crosscheck",
     "_readers",
     "_model",
     "_logic",

@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 import sympy as sp
 
+from symbolic_isl._crosscheck.outcome import CrossCheck
 from symbolic_isl._logic.formula import TRUE, Formula
 from symbolic_isl._logic.steps import Definition, Proposition, Step
 from symbolic_isl._model.system import System
@@ -134,6 +135,7 @@ class BifurcationsRecord:
     shifts: tuple[Shift, ...] = ()
     curves: tuple[Curve, ...] = ()
     notes: tuple[Step, ...] = ()
+    cross_check: CrossCheck = field(default_factory=CrossCheck)
 
     @property
     def propositions(self) -> tuple[Proposition, ...]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -25,8 +25,10 @@ from symbolic_isl._analysis.bifurcations.shifts import shift_of
 from symbolic_isl._analysis.feasibility import feasible
 from symbolic_isl._analysis.records import EquilibriumRecord
 from symbolic_isl._analysis.schemes import is_added
-from symbolic_isl._budget.run import DEFAULT_TIMEOUT, REMEDY, Outcome, stream
-from symbolic_isl._budget.worker import remaining
+from symbolic_isl._analysis.withholding import checked_bifurcations
+from symbolic_isl._budget.run import DEFAULT_TIMEOUT, REMEDY, stream
+from symbolic_isl._budget.worker import clock, remaining
+from symbolic_isl._crosscheck.outcome import cross_check_enabled
 from symbolic_isl._errors import BudgetError, InputError
 from symbolic_isl._logic.steps import step
 from symbolic_isl._model.build import exact
@@ -59,16 +61,25 @@ def find_bifurcations(
             f"Write --vary {name}=LO:HI with --numeric. In Python, use Model.numeric.",
         )
     free = replace(system, real=system.real | {name}) if ends else system
-    outcome = stream(findings, free, name, ends, tuple(points), curves, timeout=timeout)
-    return _of_outcome(system, name, ends, outcome)
+    return _searched(system, name, ends, timeout, findings, free, name, ends, tuple(points), curves)
 
 
-def _of_outcome(
-    system: System, parameter: sp.Symbol, interval: Interval | None, outcome: Outcome
+def _searched(
+    system: System,
+    parameter: sp.Symbol,
+    interval: Interval | None,
+    timeout: float,
+    search: Callable[..., Iterable[Finding]],
+    *arguments: Any,
 ) -> BifurcationsRecord:
+    deadline = clock() + timeout
+    outcome = stream(search, *arguments, timeout=timeout)
     gaps = [Gap(outcome.stopped)] if outcome.stopped else []
     record = assembled(system, parameter, interval, [*outcome.items, *gaps])
-    return replace(record, out_of_budget=bool(outcome.stopped))
+    record = replace(record, out_of_budget=bool(outcome.stopped))
+    if not cross_check_enabled():
+        return record
+    return checked_bifurcations(record, deadline - clock(), is_whole=search is findings)
 
 
 def with_curves(record: BifurcationsRecord, timeout: float = DEFAULT_TIMEOUT) -> BifurcationsRecord:
@@ -101,7 +112,7 @@ def find_along(
         free, record.name, branch, feasible(free, branch) if ends else record.feasible
     )
     only = {"hopf": "pair", "neimark_sacker": "pair", "flip": "flip"}.get(kind, "zero")
-    return _of_outcome(system, name, ends, stream(along, start, name, ends, only, timeout=timeout))
+    return _searched(system, name, ends, timeout, along, start, name, ends, only)
 
 
 def _lies_on(found: BifurcationRecord, record: EquilibriumRecord) -> bool:

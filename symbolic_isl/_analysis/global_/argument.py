@@ -36,6 +36,8 @@ class Argument:
     """A condition on the parameters that the conclusion implies."""
     data: Mapping[str, Any] = field(default_factory=dict)
     """Its JSON keys."""
+    point: tuple[sp.Expr, ...] = ()
+    """The equilibrium that it is about, if it is about one."""
 
     @property
     def proposition(self) -> Proposition:

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import combinations
+from typing import Any
 
 from symbolic_isl._algebra.ring import size
 from symbolic_isl._analysis.equilibria import analyze_here, require_autonomous
@@ -14,9 +15,11 @@ from symbolic_isl._analysis.global_.bounds import eventual_bounds
 from symbolic_isl._analysis.global_.lyapunov import local_argument, quadratic_function
 from symbolic_isl._analysis.global_.planes import Plane, dulac_functions, integrating_factors
 from symbolic_isl._analysis.global_.positivity import invariant_face, positivity
+from symbolic_isl._analysis.global_.withholding import cross_checked
 from symbolic_isl._analysis.records import EquilibriumRecord
 from symbolic_isl._budget.run import DEFAULT_TIMEOUT, stream
 from symbolic_isl._budget.worker import progress
+from symbolic_isl._crosscheck.outcome import CrossCheck, cross_check_enabled
 from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, conjuncts, relation
 from symbolic_isl._logic.problem import Problem
 from symbolic_isl._logic.prover import decide
@@ -36,6 +39,7 @@ class SurveyRecord:
     not_found: tuple[str, ...]
     """What was looked for in vain. None of it is thereby refuted."""
     stopped: str = ""
+    cross_check: CrossCheck = field(default_factory=CrossCheck)
 
     @property
     def propositions(self) -> tuple[Proposition, ...]:
@@ -49,6 +53,9 @@ class SurveyRecord:
                     else "That is no evidence against them."
                 )
             )
+        gaps += [
+            step("One is withheld, because {}.", str(d)) for d in self.cross_check.disagreements
+        ]
         if self.stopped:
             gaps.append(step("The search was stopped: {}.", self.stopped))
         return (*found, Proposition("Left open", tuple(gaps))) if gaps else found
@@ -58,11 +65,24 @@ def survey(
     system: System, timeout: float = DEFAULT_TIMEOUT, points: Iterable[Point] = ()
 ) -> SurveyRecord:
     require_autonomous(system)
-    outcome = stream(_findings, system, tuple(points), timeout=timeout)
-    arguments = tuple(item for item in outcome.items if isinstance(item, Argument))
-    return SurveyRecord(
-        system, arguments, tuple(i for i in outcome.items if isinstance(i, str)), outcome.stopped
-    )
+    outcome = stream(_checked, system, tuple(points), cross_check_enabled(), timeout=timeout)
+
+    def of(kind: type) -> tuple[Any, ...]:
+        return tuple(item for item in outcome.items if isinstance(item, kind))
+
+    checks = sum(of(CrossCheck), CrossCheck())
+    return SurveyRecord(system, of(Argument), of(str), outcome.stopped, checks)
+
+
+def _checked(
+    system: System, points: tuple[Point, ...], cross_check: bool
+) -> Iterator[Argument | str | CrossCheck]:
+    for finding in _findings(system, points):
+        if cross_check and isinstance(finding, Argument):
+            yield (found := cross_checked(system, finding))
+            if found.disagreements:
+                continue
+        yield finding
 
 
 def _findings(system: System, points: tuple[Point, ...]) -> Iterator[Argument | str]:
@@ -87,7 +107,9 @@ def _findings(system: System, points: tuple[Point, ...]) -> Iterator[Argument | 
     if system.kind != "delay":
         for record in analyze_here(system, points).equilibria:
             progress(f"looking for a Lyapunov function at {record.name}")
-            yield from _lyapunov(record)
+            for each in _lyapunov(record):
+                point = record.branch.coordinates
+                yield replace(each, point=point) if isinstance(each, Argument) else each
 
 
 def _proved(

@@ -1,0 +1,82 @@
+"""Verdicts and corrections go through the cross-check, and what it contradicts is withheld."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+
+import sympy as sp
+
+from symbolic_isl._claims.records import ClaimRecord
+from symbolic_isl._claims.translation import Translator
+from symbolic_isl._claims.vocabulary import read
+from symbolic_isl._crosscheck.claims import Statement, check_proved, check_refuted, check_vacuous
+from symbolic_isl._crosscheck.outcome import guarded
+from symbolic_isl._crosscheck.setting import Shape
+from symbolic_isl._logic.formula import TRUE, Formula, Relation, all_of, free_symbols, relation
+
+
+def checked_verdict(record: ClaimRecord) -> ClaimRecord:
+    if record.says is None or record.verdict == "undecided":
+        return record
+    statement = _statement(record, record.says)
+    if record.verdict == "proved":
+        found = guarded(check_proved, statement, _known_values(record))
+    elif record.verdict == "refuted":
+        found = guarded(check_refuted, statement, *_known_values(record))
+    else:
+        found = guarded(check_vacuous, statement)
+    if not found.disagreements:
+        return replace(record, cross_check=found)
+    bare = ClaimRecord(record.document, record.claim, "undecided", record.given, record.says)
+    return replace(bare, reason=str(found.disagreements[0]), cross_check=found)
+
+
+def checked_correction(record: ClaimRecord) -> ClaimRecord:
+    """The refutation stands, whatever becomes of its correction."""
+    if record.correction is None:
+        return record
+    statement = _statement(record, record.correction)
+    found = guarded(check_proved, statement, _known_values(record))
+    both = record.cross_check + found
+    if not found.disagreements:
+        return replace(record, cross_check=both)
+    remarks = (*record.remarks, f"a correction is withheld, because {found.disagreements[0]}")
+    return replace(record, correction=None, explanation=(), remarks=remarks, cross_check=both)
+
+
+def _known_values(record: ClaimRecord) -> list[dict[sp.Symbol, sp.Expr]]:
+    """Values that satisfy the hypotheses, however narrow those are."""
+    if record.counterexample is not None:
+        return [{**record.counterexample, **record.witness}]
+    return [] if record.example is None else [dict(record.example)]
+
+
+def _statement(record: ClaimRecord, says: Formula) -> Statement:
+    document, given = record.document, record.given
+    named = free_symbols(given) | free_symbols(says)
+    if record.thawed or named & document.settings.keys():
+        # A term varies a parameter that `--set` fixes, so there the value is only assumed.
+        settings = (Relation(name, "=", value) for name, value in document.settings.items())
+        general = document.unfixed
+        system = replace(general.system, assume=all_of(general.system.assume, *settings))
+        given = read(record.claim.given, general)
+        says = read(record.claim.says, general) if says is record.says else says
+        document = replace(general, system=system)
+    return Statement(document, given, says, record.derived_points)
+
+
+def derived_points(translators: Iterable[Translator]) -> dict[str, Shape]:
+    """What the translation took E1, E2, ... and `interior` for, with the fewest values put in."""
+    sites = (site for each in translators for site in each.context.gathered.sites)
+    derived = (s for s in sites if s.context.statement.is_point(sp.Symbol(s.name)))
+    found = {}
+    for site in sorted(derived, key=lambda s: -len(s.context.values) - len(s.context.settings)):
+        context = site.context
+        if site.name not in context.document.points:
+            branch = context.shape(sp.Symbol(site.name)).branch
+            equations = (relation(side, "=") for side in branch.where)
+            where = all_of(branch.exists, *equations) if branch.unknowns else TRUE
+            thawed = context.settings if context.gathered.thawed else {}
+            found[site.name] = Shape(branch.coordinates, where, {**thawed, **context.values})
+    return found
