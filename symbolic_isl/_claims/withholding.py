@@ -63,7 +63,14 @@ def _statement(record: ClaimRecord, says: Formula) -> Statement:
         given = read(record.claim.given, general)
         says = read(record.claim.says, general) if says is record.says else says
         document = replace(general, system=system)
-    return Statement(document, given, says, record.derived_points)
+    return Statement(document, all_of(given, *_divisors(record)), says, record.derived_points)
+
+
+def _divisors(record: ClaimRecord) -> list[Formula]:
+    """The provisos that set only special values aside. Any other could hide a real failure."""
+    names = {*record.document.system.parameters, *record.document.auxiliary}
+    relations = (p for p in record.provisos if isinstance(p, Relation) and p.op == "!=")
+    return [p for p in relations if free_symbols(p) <= names]
 
 
 def derived_points(translators: Iterable[Translator]) -> dict[str, Shape]:

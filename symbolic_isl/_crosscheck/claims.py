@@ -273,7 +273,7 @@ class _Claim:
         return "it was refuted, but evaluates to true at the counterexample" if found else None
 
     def instance(self, values: Values) -> str | None:
-        premise = self.says.premise if isinstance(self.says, Implies) else TRUE
+        premise = _premises(self.says)
         for setting in self._choices(values):
             judge = self._judge(setting, False)
             needed = [atom for atom in atoms(self.says) if _existential(atom) not in setting.chosen]
@@ -281,6 +281,16 @@ class _Claim:
             if is_defined and self._allowed(setting) and truth(premise, judge):
                 return "it was called vacuous, but its hypotheses hold"
         return None
+
+
+def _premises(says: Formula) -> Formula:
+    """Those of all its parts at once, since one vacuous part makes the whole vacuous."""
+    match says:
+        case And(parts):
+            return all_of(*map(_premises, parts))
+        case Implies(premise, conclusion):
+            return all_of(premise, _premises(conclusion))
+    return TRUE
 
 
 def _existential(atom: Atom) -> sp.Basic | None:
