@@ -78,8 +78,9 @@ class Interior:
             return Interior(kept, dropped, where, divisors, None)
         (single,) = kept
         if single.unknowns:
-            signs = (relation(x, ">") for s, x in _point(system, single).items() if s in positive)
-            single = replace(single, exists=all_of(single.exists, *signs))
+            # A root that passes through 0 is not interior there.
+            signs = settle(substitute(_signs(system, positive), _point(system, single)))
+            single = replace(single, exists=all_of(single.exists, signs))
         doubts = (p for p in coverage.provisos if _may_add_points(system, single, where, p))
         return Interior(kept, dropped, where, divisors, single, tuple(doubts), coverage.unlisted)
 

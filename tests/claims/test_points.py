@@ -138,6 +138,8 @@ def test_a_family_of_equilibria_has_no_derivative():
         (REPRESSOR, "a = 2", "abscissa(interior) = -5/2", "proved"),
         (ALLEE, "a < b", "stable(interior)", "refuted"),
         (ALLEE, "a < b", "stable(interior) iff x = b", "proved"),
+        (SHIFTED, None, "feasible(interior) iff a > b", "proved"),
+        (SHIFTED, "a = 1, b = 1", "feasible(interior) iff a > b", "proved"),
         (NEGATIVE, None, "feasible(interior)", "refuted"),
         (NEGATIVE, None, "not feasible(interior)", "proved"),
         (NEGATIVE, None, "stable(interior)", "vacuous"),
