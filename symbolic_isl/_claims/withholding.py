@@ -7,6 +7,7 @@ from dataclasses import replace
 
 import sympy as sp
 
+from symbolic_isl._algebra.calculus import kinks
 from symbolic_isl._claims.records import ClaimRecord
 from symbolic_isl._claims.translation import Translator
 from symbolic_isl._claims.vocabulary import read
@@ -85,5 +86,8 @@ def derived_points(translators: Iterable[Translator]) -> dict[str, Shape]:
             equations = (relation(side, "=") for side in branch.where)
             where = all_of(branch.exists, *equations) if branch.unknowns else TRUE
             thawed = context.settings if context.gathered.thawed else {}
-            found[site.name] = Shape(branch.coordinates, where, {**thawed, **context.values})
+            has_pieces = any([*kinks(side)] for side in context.system.rhs)
+            piece = branch.exists if has_pieces and not branch.unknowns else TRUE
+            values = {**thawed, **context.values}
+            found[site.name] = Shape(branch.coordinates, where, values, piece=piece)
     return found

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import dataclasses
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -39,6 +40,8 @@ class Shape:
     """Values that were put into the coordinates, which say nothing of other values."""
     is_interior: bool = False
     """It is the name `interior`, which includes every feasible equilibrium with no coordinate 0."""
+    piece: Formula = TRUE
+    """In a model with switches: where the piece that gave these coordinates is in force."""
 
     @staticmethod
     def interior(states: tuple[sp.Symbol, ...]) -> Shape:
@@ -88,6 +91,12 @@ class Place:
         if not (self.is_general or self.solves):
             raise Absent
         return self.field.linearisation(self.values, self.coordinates, not self.is_real)
+
+    @property
+    def is_smooth(self) -> bool:
+        with suppress(Unknown):
+            return bool(self.linear)
+        return False
 
     def totals(self) -> int:
         return self.field.totals(self.values)
@@ -166,6 +175,9 @@ class Setting:
         if not Evaluator(self.parameters).truth(shape.where):
             raise Unknown
         place = Place(self.field, self.parameters, list(map(value, shape.coordinates)))
+        # Off its piece and away from the seam, it can only be another point by coincidence.
+        if value.truth(shape.piece) is False and place.holds and place.is_smooth:
+            raise Unknown
         if all(is_zero(value(name) - value(at)) for name, at in shape.only_at.items()):
             return place
         # At other values it is the same point if it is still an equilibrium, or the only one.
