@@ -13,6 +13,7 @@ from contextlib import suppress
 from fractions import Fraction
 from math import inf, isinf, nextafter
 from random import Random
+from typing import Any
 
 import sympy as sp
 
@@ -63,7 +64,14 @@ class _Search:
             part.xreplace({r: r.evalf() for r in part.atoms(sp.AtomicExpr) if hasattr(r, "ball")})
             for part in both
         )
-        self.floats = sp.lambdify([list(dummies.values())], both, ["scipy", "numpy"], cse=True)
+        self._compiled = sp.lambdify([list(dummies.values())], both, ["scipy", "numpy"], cse=True)
+
+    def floats(self, point: Sequence[float]) -> list[Any]:
+        """The sides and their Jacobian, with NaN for what is not real, such as log(-2)."""
+        import numpy as np
+
+        parts = (np.asarray(part, dtype=complex) for part in self._compiled(point))
+        return [np.where(part.imag == 0, part.real, np.nan) for part in parts]
 
     def start_from(self, start: Sequence[float]) -> None:
         from scipy.optimize import root

@@ -19,6 +19,7 @@ from symbolic_isl._analysis.provisos import (
     equalities,
     may_be_zero,
     may_tie,
+    signed_powers,
     tie,
     whole_exponents,
 )
@@ -139,6 +140,8 @@ def _generic(
     provisos = nonzero_factors([*notes.provisos, *whole], system.hypotheses)
     if any(map(may_be_zero, dict.fromkeys(notes.provisos))):
         gaps.append("a divisor may vanish identically, through a relation between its functions")
+    if any(power.exp.has(*system.states) for power in signed_powers(system, sides)):
+        gaps.append("a state in an exponent may make it whole, and so allow a negative base")
     if inseparable(found):
         gaps.append("two equilibria agree to every digit tried, and are listed as one")
     kept = tuple(proviso for proviso in provisos if not proviso.is_number)

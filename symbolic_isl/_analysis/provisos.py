@@ -9,7 +9,9 @@ import sympy as sp
 from symbolic_isl._algebra.calculus import SWITCHES
 from symbolic_isl._algebra.polynomials import coefficients, factors
 from symbolic_isl._algebra.ring import Ring, size, tidy
-from symbolic_isl._logic.evaluate import exact_sign
+from symbolic_isl._algebra.substitution import put
+from symbolic_isl._analysis.records import Branch
+from symbolic_isl._logic.evaluate import exact_sign, real_valued
 from symbolic_isl._logic.formula import (
     FALSE,
     TRUE,
@@ -45,21 +47,45 @@ def may_be_zero(expression: sp.Expr) -> bool:
     return not any(exact_sign(expression, sample) for sample in samples)
 
 
-def whole_exponents(system: System, sides: Sequence[sp.Expr]) -> list[sp.Expr]:
-    """Provisos that exponents are no integers, where a base may be negative at a feasible state.
+def signed_powers(system: System, sides: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """The powers with a symbolic exponent whose base may be negative at a feasible state.
 
     The solver takes u^n to be real only for u >= 0, but a whole n allows any u.
     """
-    signs = (Relation(state, ">=") for state in system.states if state not in system.real)
-    facts = all_of(system.hypotheses, *signs)
+    facts = all_of(system.hypotheses, _state_signs(system))
     return [
-        sp.sin(sp.pi * power.exp)
+        power
         for power in sorted(set().union(*(side.atoms(sp.Pow) for side in sides)), key=str)
-        if power.exp.free_symbols
-        and not power.exp.has(*system.states)
-        and power.base.has(*system.states)
-        and not follows(facts, relation(power.base, ">="))
+        if power.exp.free_symbols and not follows(facts, relation(power.base, ">="))
     ]
+
+
+def _state_signs(system: System) -> Formula:
+    return all_of(*(Relation(state, ">=") for state in system.states if state not in system.real))
+
+
+def whole_exponents(system: System, sides: Sequence[sp.Expr]) -> list[sp.Expr]:
+    """Provisos that the exponents of `signed_powers` are no integers, if they hold no state."""
+    exponents = (power.exp for power in signed_powers(system, sides))
+    return [sp.sin(sp.pi * n) for n in exponents if not n.has(*system.states)]
+
+
+def whole_exponents_at(system: System, branch: Branch, facts: Formula) -> list[sp.Expr]:
+    """Those of `whole_exponents` whose base may be negative, or not real, at the point itself."""
+    point = dict(zip(system.states, branch.coordinates, strict=True))
+    if branch.unknowns:
+        facts = all_of(facts, _state_signs(system), TRUE if branch.solved else branch.exists)
+
+    def matters(power: sp.Expr) -> bool:
+        try:
+            base = put(power.base, point)
+        except ZeroDivisionError:
+            return False
+        if base.has(sp.zoo, sp.nan, sp.I):
+            return False
+        return not follows(facts, all_of(real_valued([base]), relation(base, ">=")), total=True)
+
+    return whole_exponents(system, list(filter(matters, signed_powers(system, system.steady))))
 
 
 def may_tie(system: System) -> bool:

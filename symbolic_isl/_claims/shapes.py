@@ -12,6 +12,7 @@ from symbolic_isl._algebra.ring import Ring, vanishes
 from symbolic_isl._analysis.cases import evaluated
 from symbolic_isl._analysis.feasibility import on_branch
 from symbolic_isl._analysis.naming import names
+from symbolic_isl._analysis.provisos import can_hold, whole_exponents_at
 from symbolic_isl._analysis.records import Branch
 from symbolic_isl._claims.fixing import put_in
 from symbolic_isl._claims.interior import INTERIOR, Interior
@@ -20,7 +21,7 @@ from symbolic_isl._claims.sites import GENERAL, is_defined
 from symbolic_isl._claims.solving import branches_of, branches_within, lies_on
 from symbolic_isl._errors import InputError, suggestion
 from symbolic_isl._logic.evaluate import settle
-from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, negation, substitute
+from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, negation, relation, substitute
 from symbolic_isl._logic.simplify import follows
 from symbolic_isl._model.document import Point
 from symbolic_isl._model.system import System
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 
 _SECONDS_IN_GENERAL = 10.0
 _UNDEFINED = "the point is not defined at the given values"
+_WHOLE = "a whole exponent allows a negative base, which {} leaves out; {}"
 
 
 @dataclass(frozen=True)
@@ -49,6 +51,18 @@ class Shape:
 
 
 def shape_of(context: Context, argument: sp.Basic) -> Shape:
+    """With the proviso that an exponent is not whole, where its base may be negative there."""
+    found, system = _shape(context, argument), context.system
+    if found.name == GENERAL:
+        return found
+    whole = whole_exponents_at(system, found.branch, context.facts)
+    provisos = tuple(dict.fromkeys((*found.branch.provisos, *whole)))
+    if not can_hold([p for p in provisos if p.has(sp.sin) and p.has(sp.pi)], context.facts):
+        raise Undecidable(_WHOLE.format(found.name, "fix it, as in n = 2"))
+    return replace(found, branch=replace(found.branch, provisos=provisos))
+
+
+def _shape(context: Context, argument: sp.Basic) -> Shape:
     system, name = context.system, str(argument)
     if isinstance(argument, sp.Tuple) and len(argument) == len(system.states):
         return _declared(system, Point("E", tuple(argument)))
@@ -97,12 +111,28 @@ def _named(context: Context, name: str) -> Shape:
     thawed = {p: value for p, value in settings.items() if p not in context.settings}
     if any(context.values.get(p) != value.xreplace(context.values) for p, value in thawed.items()):
         branch = _continued(context, name, branch, thawed)
+    if _gains_negative_bases(context, branch):
+        # The branch's own conditions are then too narrow, so its formula is judged afresh.
+        there = _at_values(context, replace(branch, exists=TRUE))
+        roots = (k for k in Ring(there.coordinates).kernels if k.is_Pow and k.exp.is_Rational)
+        if there.unknowns or any(root.exp.q % 2 for root in roots):
+            raise Undecidable(_WHOLE.format(name, "use `interior`, or declare it under [points]"))
+        return Shape(name, there)
     # The branch was found under the default signs. Beyond them a root may have changed its value.
     doubtful = (
         context.beyond_default_signs
         and Ring([*branch.coordinates, *context.original.system.steady]).kernels
     )
     return Shape(name, _at_values(context, branch), solves=not doubtful)
+
+
+def _gains_negative_bases(context: Context, branch: Branch) -> bool:
+    """Whether the values make an exponent whole whose base may be negative on the branch."""
+    if not context.values:
+        return False
+    fixed = (relation(p, "=", v) for p, v in context.values.items() if v.is_number)
+    whole = whole_exponents_at(context.original.system, branch, all_of(context.facts, *fixed))
+    return any(proviso.xreplace(context.values) == 0 for proviso in whole)
 
 
 def _continued(context: Context, name: str, branch: Branch, settings: Values) -> Branch:
