@@ -9,9 +9,10 @@ from dataclasses import replace
 
 import sympy as sp
 
-from symbolic_isl._algebra.calculus import JUMPS, derivative, kinks
+from symbolic_isl._algebra.calculus import JUMPS, derivative, domain, kinks
+from symbolic_isl._algebra.kernels import is_positive
 from symbolic_isl._algebra.matrices import blocks, characteristic_factors, solve
-from symbolic_isl._algebra.polynomials import pseudo_remainder
+from symbolic_isl._algebra.polynomials import factors, pseudo_remainder
 from symbolic_isl._algebra.ring import Ring, expanded_terms, size, tidy
 from symbolic_isl._algebra.roots import Root
 from symbolic_isl._algebra.substitution import put
@@ -130,6 +131,27 @@ def finite_slopes(system: System, branch: Branch) -> list[Formula]:
     return conditions
 
 
+def _off_poles(jacobian: sp.ImmutableMatrix, system: System, branch: Branch) -> Formula:
+    """The slope of u^n is written with u^n / u. That says nothing at u = 0, even if n > 1."""
+    point = dict(zip(system.states, branch.coordinates, strict=True))
+    positive = positive_symbols(system.hypotheses)
+    powers = set().union(*(at_rest(side).atoms(sp.Pow) for side in system.rhs))
+    bases = {p.base for p in powers if not p.exp.is_Rational and p.base.has(*system.states)}
+    if not bases:
+        return TRUE
+    there = [evaluated(b, {}, positive) for b in _at(sorted(bases, key=str), point)]
+    poles = [u for entry in jacobian for u, op in domain(entry) if op == "!="]
+    ring = Ring([*there, *poles])
+    below = [part for u in poles for part in factors(ring.ratio(u).numerator)]
+    shared = (
+        ring.expression(part)
+        for base in there
+        for part in factors(ring.ratio(base).numerator)
+        if part in below
+    )
+    return settle(all_of(*(relation(u, "!=") for u in shared if not is_positive(u, positive))))
+
+
 def to_first_order(system: System, branch: Branch) -> System:
     """A model with the same Jacobian at the point, without the roughness that this cannot see.
 
@@ -164,6 +186,7 @@ def linearise(system: System, branch: Branch, on_branch: bool = True) -> Lineari
         raise NotDifferentiable
     general = general_jacobian(system)
     jacobian = matrix_at(general, system, branch)
+    valid = all_of(valid, _off_poles(jacobian, system, branch))
     result = Linearisation(jacobian, system.fresh("lambda", "z", "zeta"), (), valid=valid)
     if system.parameters or branch.unknowns:
         result = _in_own_coordinates(result, general, system, branch, on_branch)
