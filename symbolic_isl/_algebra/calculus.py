@@ -135,5 +135,9 @@ def domain(expression: sp.Expr) -> Iterator[tuple[sp.Expr, str]]:
             yield node.args[0] - 1, ">="
         elif isinstance(node, sp.tan):
             yield sp.cos(node.args[0]), "!="
+        elif isinstance(node, sp.Mod):
+            yield node.args[1], "!="
+        elif isinstance(node, sp.atan2):
+            yield node.args[0] ** 2 + node.args[1] ** 2, "!="
 
     return visit(expression)

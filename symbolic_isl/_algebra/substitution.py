@@ -1,7 +1,8 @@
 """Putting values into an expression, with its switches decided by exact signs.
 
 SymPy compares the arguments of min, max and piecewise in floats, and raises an error both where
-they are undefined and where they are merely equal in a way that it does not see.
+they are undefined and where they are merely equal in a way that it does not see. It also
+takes floor and ceiling of a rounded value.
 """
 
 from __future__ import annotations
@@ -12,15 +13,26 @@ from typing import Any
 import sympy as sp
 
 from symbolic_isl._algebra.calculus import SWITCHES
-from symbolic_isl._algebra.enclosure import sign_of
+from symbolic_isl._algebra.enclosure import enclose, precision, sign_of
 from symbolic_isl._algebra.logarithms import cancelled
 
 _COMPARING = (sp.Min, sp.Max, sp.Rel, sp.Heaviside)
+_ROUNDING = (sp.floor, sp.ceiling, sp.Mod)
+
+
+def replaced(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
+    """`xreplace`, with floor, ceiling and mod decided exactly. What is undefined is NaN."""
+    if not expression.has(*_ROUNDING):
+        return expression.xreplace(values)
+    try:
+        return put(expression, values)
+    except ZeroDivisionError:
+        return sp.nan
 
 
 def put(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
     """Like `xreplace`. Raises ZeroDivisionError only where something is undefined or not real."""
-    if not expression.has(*SWITCHES, sp.Mod):
+    if not expression.has(*SWITCHES, *_ROUNDING):
         return expression.xreplace(values)
     known: dict[sp.Basic, Any] = dict(values)
 
@@ -49,6 +61,8 @@ def put(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
 
 def rebuilt(node: sp.Basic, parts: Sequence[sp.Expr]) -> Any:
     """The node with other arguments."""
+    if isinstance(node, _ROUNDING) and all(p.is_number for p in parts):
+        return _rounded(node, parts)
     if not isinstance(node, (*_COMPARING, sp.Abs, sp.sign)):
         return node.func(*parts)
     if all(part.is_number for part in parts) and (found := _decided(node, parts)) is not None:
@@ -59,6 +73,31 @@ def rebuilt(node: sp.Basic, parts: Sequence[sp.Expr]) -> Any:
         if any(part.has(sp.zoo, sp.nan, sp.I) for part in parts):
             raise ZeroDivisionError from None
         return node.func(*parts, evaluate=False)
+
+
+def _rounded(node: sp.Basic, parts: Sequence[sp.Expr]) -> sp.Expr:
+    if all(part.is_Rational for part in parts) or sp.Tuple(*parts).has(sp.zoo, sp.nan, sp.I):
+        return node.func(*parts)
+    first = -parts[0] if isinstance(node, sp.ceiling) else parts[0]
+    whole = _floor(first / parts[1] if isinstance(node, sp.Mod) else first)
+    if whole is None:
+        return node.func(*parts, evaluate=False)
+    if isinstance(node, sp.Mod):
+        return first - parts[1] * whole
+    return -whole if isinstance(node, sp.ceiling) else whole
+
+
+def _floor(constant: sp.Expr) -> sp.Expr | None:
+    for bits in (128, 1024, 8192):
+        with precision(bits):
+            ball = enclose(constant)
+            if ball.is_finite() and ball.rad() < 0.25:
+                nearest = sp.Integer(int((2 * ball.mid().fmpq() + 1).floor()) // 2)
+                break
+    else:
+        return None
+    side = sign_of(constant - nearest)
+    return None if side is None else nearest - int(side < 0)
 
 
 def _decided(node: sp.Basic, parts: Sequence[sp.Expr]) -> Any:

@@ -13,6 +13,7 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic_isl._algebra.substitution import replaced
 from symbolic_isl._errors import InputError
 
 NEGATED = {"<": ">=", "<=": ">", "=": "!=", "!=": "=", ">=": "<", ">": "<="}
@@ -180,7 +181,7 @@ def map_expressions(formula: Formula, change: Callable[[sp.Expr], sp.Expr]) -> F
 
 
 def substitute(formula: Formula, values: Mapping[sp.Expr, sp.Expr]) -> Formula:
-    return map_expressions(formula, lambda side: side.xreplace(values)) if values else formula
+    return map_expressions(formula, lambda side: replaced(side, values)) if values else formula
 
 
 def expressions(formula: Formula) -> Iterator[sp.Expr]:

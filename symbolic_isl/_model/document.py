@@ -7,6 +7,7 @@ from dataclasses import dataclass, field, replace
 
 import sympy as sp
 
+from symbolic_isl._algebra.substitution import replaced
 from symbolic_isl._errors import InputError, Place
 from symbolic_isl._logic.formula import TRUE, Formula, substitute
 from symbolic_isl._model.system import System
@@ -90,7 +91,7 @@ class Document:
         points = {
             name: Point(
                 name,
-                tuple(coordinate.xreplace(values) for coordinate in point.coordinates),
+                tuple(replaced(coordinate, values) for coordinate in point.coordinates),
                 substitute(point.where, values),
             )
             for name, point in self.points.items()

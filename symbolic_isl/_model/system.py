@@ -9,6 +9,7 @@ from typing import Literal
 
 import sympy as sp
 
+from symbolic_isl._algebra.substitution import replaced
 from symbolic_isl._errors import InputError, suggestion
 from symbolic_isl._logic.formula import FALSE, TRUE, Formula, Relation, all_of, substitute
 from symbolic_isl._model.shifts import Delayed, Next, at_rest
@@ -129,13 +130,13 @@ class System:
         given = ", ".join(f"{name} = {value}" for name, value in values.items())
 
         def put(expression: sp.Expr) -> sp.Expr:
-            result = expression.xreplace(values)
+            result = replaced(expression, values)
             if result.has(sp.zoo, sp.nan, sp.oo, -sp.oo, sp.I):
                 raise InputError(f"{expression} is undefined at {given}", "Choose other values.")
             return result
 
         def put_all(table: Mapping[sp.Symbol, sp.Expr]) -> dict[sp.Symbol, sp.Expr]:
-            return {name: value.xreplace(values) for name, value in table.items()}
+            return {name: replaced(value, values) for name, value in table.items()}
 
         assume = substitute(self.assume, values)
         if assume == FALSE:
