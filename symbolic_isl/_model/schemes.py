@@ -7,12 +7,12 @@ from math import factorial
 
 import sympy as sp
 
-from symbolic_isl._algebra.calculus import derivative
+from symbolic_isl._algebra.calculus import JUMPS, derivative
 from symbolic_isl._algebra.enclosure import sign_of
 from symbolic_isl._algebra.matrices import solve
 from symbolic_isl._errors import InputError, suggestion
 from symbolic_isl._logic.formula import Relation, all_of
-from symbolic_isl._model.build import build_system, exact
+from symbolic_isl._model.build import build_system, exact, fixed_values
 from symbolic_isl._model.shifts import Next
 from symbolic_isl._model.system import Scheme, System
 
@@ -44,6 +44,8 @@ def discretize(
 ) -> System:
     """The map of the method. `denominator` takes the step's place; theta = 1 is fully implicit."""
     _check_flow(system, method)
+    # Building the map puts in the values that are assumed, so its flow must have them too.
+    system = system.fix(fixed_values(system.assume, system.parameters))
     scheme = _scheme(system, method, step, denominator, theta)
     sides = _staged(scheme) if method in STAGES else _weighted(scheme)
     weight = scheme.theta if scheme.theta is not None and scheme.theta.free_symbols else None
@@ -164,7 +166,7 @@ def _weighted(scheme: Scheme) -> list[sp.Expr]:
     states, field = sp.Matrix(flow.states), sp.Matrix(flow.rhs)
     if theta != 0 and len(states) <= _MOST_SOLVED:
         slopes = sp.Matrix([[derivative(side, x) for x in states] for side in field])
-        if not slopes.has(*states) and not field.has(sp.Piecewise, sp.Heaviside, sp.sign, sp.floor):
+        if not slopes.has(*states) and not field.has(*JUMPS):
             return _solved(states, phi * field, theta * phi * slopes)
     ahead = field.xreplace({x: Next(x) for x in states})
     parts = zip(states, field, ahead, strict=True)

@@ -1,0 +1,155 @@
+"""Negative bases, slopes at a base of 0, rounding, and the points that a scheme adds.
+
+Expected values are worked by hand, as each comment says.
+"""
+
+import pytest
+import sympy as sp
+
+import symbolic_isl as isl
+from symbolic_isl._analysis.branches import find_branches
+from symbolic_isl._analysis.equilibria import analyze_here
+from symbolic_isl._analysis.schemes import is_added
+from symbolic_isl._logic.evaluate import truth
+from symbolic_isl._model.shifts import Next
+
+a, n, s, x = sp.symbols("a n s x")
+NOT_WHOLE = "sin(pi*n) != 0"
+
+
+def analysed(model):
+    return analyze_here(model._record.system)
+
+
+def verdict(equations, says, given=None, **options):
+    return isl.Model(equations, **options).verify(says, given=given).to_json()
+
+
+@pytest.mark.parametrize(
+    ("equations", "says", "given"),
+    [
+        # The point is (a - b)^2, then a, then sqrt(a), and last a positive cube root.
+        ("x' = (a - b)^n - x", "feasible(E1)", "n = 2"),
+        ("x' = a - x^n", "feasible(E1)", "n = 1, a < 0"),
+        ("x' = a - x^n", "feasible(E1) iff a >= 0", "n = 2, a > -5"),
+        ("x' = a - x^n", "stable(E1)", "n = 3"),
+    ],
+)
+def test_a_whole_exponent_allows_a_negative_base(equations, says, given):
+    assert verdict(equations, says, given, real=["x"])["verdict"] == "proved"
+
+
+@pytest.mark.parametrize("says", ["feasible(E1)", "not feasible(E1)"])
+def test_an_odd_root_of_a_negative_number_is_not_denied(says):
+    # x^3 = a has a real root for a < 0, which a^(1/3) does not stand for.
+    assert verdict("x' = a - x^n", says, "n = 3, a < 0", real=["x"])["verdict"] == "undecided"
+
+
+@pytest.mark.parametrize("point", ["interior", "P"])
+def test_a_claim_that_needs_a_fractional_exponent_says_so(point):
+    # At n = 1 there is the point x = -a.
+    points = {"P": {"x": "x"}}
+    found = verdict("x' = a + x^n", f"not feasible({point})", real=["x"], points=points)
+    assert found["provisos"] == [NOT_WHOLE]
+
+
+def test_a_base_of_parameters_may_be_negative():
+    # At n = 2 the point is feasible for a < b too.
+    assert analysed(isl.Model("x' = (a - b)^n - x")).provisos == (sp.sin(sp.pi * n),)
+
+
+@pytest.mark.parametrize("equations", ["x' = (x - 3)^y - 1\ny' = 2 - y", "x' = (-2)^x - 4"])
+def test_a_state_may_make_an_exponent_whole(equations):
+    # x = 2 solves both.
+    assert not analysed(isl.Model(equations)).complete
+
+
+def test_a_condition_that_divides_by_the_base_does_not_apply_at_its_zero():
+    # For n > 1 the slope at x = 1 is -1, where the condition reads 1 < 1.
+    (point,) = analysed(isl.Model("x' = 1 - x + a*(x - 1)^n")).equilibria
+    assert truth(point.linearisation.valid, {x: sp.S(1), a: sp.S(1), n: sp.S(2)}) is False
+
+
+def test_a_claim_does_not_drop_the_zero_of_a_base_in_silence():
+    # The slope is -1 at x = 0, and n - 1 at x = 1.
+    found = verdict("x' = x^n - x", "unstable(P)", "n > 1", points={"P": {"x": "x"}})
+    assert found["verdict"] != "proved" or "x != 0" in found["provisos"]
+
+
+@pytest.mark.parametrize(
+    "equations", ["x' = x*(1 + mod(1, x)^2)", "x' = x*(1 + atan2(y, x)^2)\ny' = -y"]
+)
+def test_no_equilibrium_where_mod_or_an_angle_is_undefined(equations):
+    assert not analysed(isl.Model(equations)).equilibria
+
+
+@pytest.mark.parametrize(
+    ("side", "value"),
+    [
+        # tanh(300) and cos(exp(-300)) lie just below 1; the logarithms are those of powers.
+        ("floor(tanh(a))", 0),
+        ("ceil(2 - tanh(a))", 2),
+        ("ceil(-cos(exp(-a)))", 0),
+        ("floor(log(a^3)/log(a))", 3),
+        ("floor(-sqrt(a))", -18),
+        ("mod(sqrt(a), 5)", sp.sqrt(300) - 15),
+    ],
+)
+def test_rounding_is_exact(side, value):
+    assert isl.Model(f"x' = {side} - x").fix(a=300).equations[x] == value - x
+
+
+def heun(equations, step="s", **options):
+    return isl.Model(equations, **options).discretize("heun", step=step)._record.system
+
+
+def added(system):
+    branches, coverage = find_branches(system)
+    return [is_added(system, branch) for branch in branches], coverage
+
+
+@pytest.mark.parametrize(
+    "system",
+    [
+        lambda: heun("x' = a - sqrt(x) - x"),
+        lambda: heun("x' = a - x^(1/3) - x"),
+        lambda: heun("x' = a - x^3", assume="a = 1"),
+    ],
+)
+def test_the_equilibrium_of_the_flow_is_listed_once_and_not_as_added(system):
+    # Each flow decreases, so it has one equilibrium. With radicals or not, it comes first.
+    flags, _ = added(system())
+    assert not flags[0]
+    assert flags.count(False) == 1
+    assert len(flags) <= 3
+
+
+def test_an_assumed_value_reaches_the_flow_of_a_scheme():
+    # Euler's bound for x' = -2x is 2/2.
+    model = isl.Model("x' = -a*x", assume="a = 2").discretize("euler", step="s")
+    assert model.equilibria()[0].step_bound == 1
+
+
+def test_an_added_point_leaves_out_the_equilibria_of_the_flow():
+    # With a step of 2, Heun's method fixes every x.
+    own, family = find_branches(heun("x' = -x", step=2))[0]
+    assert own.coordinates == (0,)
+    assert truth(family.exists, {x: sp.S(0)}) is False
+
+
+def test_an_equilibrium_with_no_closed_form_is_matched_with_its_fixed_point():
+    # f(x) + f(x + f(x)/2) decreases, so the flow's root is the only fixed point.
+    flags, coverage = added(heun("x' = exp(-x) - x", step="1/2", real=["x"]))
+    assert (flags, coverage.gaps) == ([False], ())
+
+
+def test_a_point_whose_residual_is_not_told_from_zero_is_not_lost(monkeypatch):
+    # With a step of 3 the logistic flow gains (5 ± sqrt(5))/6.
+    system = heun("x' = x*(1 - x)", step=3)
+    monkeypatch.setattr("symbolic_isl._analysis.schemes.sign_of", lambda _: None)
+    assert added(system)[1].gaps
+
+
+def test_a_staircase_is_no_linear_flow():
+    scheme = isl.Model("x' = ceil(x)/2 - x").discretize("implicit_euler", step="s")
+    assert scheme.equations[x].has(sp.ceiling(Next(x)))
