@@ -1,0 +1,111 @@
+"""What the terms on all the solutions of a model share: regions, and arguments as formulas."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import sympy as sp
+
+from symbolic_isl._algebra.calculus import domain
+from symbolic_isl._analysis.global_.argument import (
+    Argument,
+)
+from symbolic_isl._analysis.global_.planes import Plane
+from symbolic_isl._claims.context import Context
+from symbolic_isl._claims.meaning import Meaning, Undecidable
+from symbolic_isl._claims.sites import Site
+from symbolic_isl._errors import InputError
+from symbolic_isl._logic.formula import (
+    FALSE,
+    TRUE,
+    Formula,
+    all_of,
+    any_of,
+    conjuncts,
+    expressions,
+    free_symbols,
+    relation,
+    substitute,
+)
+from symbolic_isl._logic.simplify import follows
+
+
+def chosen_states(
+    context: Context, given: Sequence[sp.Basic], count: int | None = None
+) -> list[sp.Symbol]:
+    system = context.system
+    if system.space or system.time is not None:
+        raise Undecidable(
+            "global arguments are not made for models with diffusion or explicit time"
+        )
+    if not set(given) <= set(system.states) or len(set(given)) != (count or len(given)):
+        raise InputError(
+            f"{count or 'some'} different states are needed here",
+            f"Choose from {', '.join(map(str, system.states))}.",
+        )
+    return list(given)
+
+
+def parameter_facts(context: Context) -> Formula:
+    """Those on the parameters alone: a bound on a state in `given` does not shrink the region."""
+    states = set(context.system.states)
+    return all_of(*(part for part in conjuncts(context.facts) if not free_symbols(part) & states))
+
+
+def for_all(context: Context, formula: Formula) -> Formula:
+    """The formula in new symbols, for whatever in it is not a parameter."""
+    parameters = {*context.system.parameters, *context.document.auxiliary}
+    for u, op in (need for side in expressions(formula) for need in domain(side)):
+        if op == "!=" and u.free_symbols <= parameters:
+            context.set_aside(u)
+    loose = sorted(free_symbols(formula) - parameters, key=str)
+    return substitute(formula, {symbol: context.arbitrary(symbol.name) for symbol in loose})
+
+
+def is_real(context: Context, function: sp.Expr) -> Formula:
+    """What the constants in a function need in order to be real, if the facts leave that open."""
+    if function.has(sp.I):
+        return FALSE
+    needs = (need for need in domain(function) if not need[0].has(*context.system.states))
+    real = (relation(u, op) for u, op in needs if op != "!=")
+    return all_of(
+        *(part for part in real if not follows(parameter_facts(context), part, total=True))
+    )
+
+
+def refuted_for(context: Context, why: str) -> Meaning:
+    context.gathered.remarks.append(why)
+    return Meaning.of(FALSE)
+
+
+def shown_by(context: Context, *arguments: Argument) -> Formula:
+    for argument in arguments:
+        context.note(*argument.statement, *argument.proof)
+        context.gathered.argued = True
+    return any_of(*(all_of(a.condition, for_all(context, a.obligations)) for a in arguments))
+
+
+def sufficient_only(
+    formula: Formula, sought: str, necessary: Formula = TRUE, sharp: bool = False
+) -> Meaning:
+    return Meaning(
+        formula, necessary, sharp=sharp, reason=f"no {sought} was found, which is no refutation"
+    )
+
+
+def plane_of(context: Context, *states: sp.Basic) -> Plane:
+    first, second = chosen_states(context, states, 2)
+    plane = Plane.of(context.system, first, second, parameter_facts(context))
+    if plane is None:
+        raise Undecidable(
+            f"the plane of {first} and {second} is not shown to carry a smooth flow of its own"
+        )
+    return plane
+
+
+def explicit_site(context: Context, point: sp.Basic) -> Site:
+    chosen_states(context, [])
+    site = context.site(point)
+    if site.branch.unknowns or context.system.kind == "delay" or context.system.implicit:
+        raise Undecidable("this argument needs an explicit point of a flow or of an explicit map")
+    return site
