@@ -138,3 +138,37 @@ def test_a_pole_in_the_parameter_is_named():
 )
 def test_a_threshold_counts_whatever_else_is_critical_there(model, given, says, verdict):
     assert model.verify(says, given=given).verdict == verdict
+
+
+@pytest.mark.parametrize("first", ["1", "sqrt(2)"])
+def test_thresholds_that_agree_to_many_digits_stay_apart(first):
+    # The eigenvalue at the origin is the product, and its zeros are the thresholds.
+    text = f"x' = (p - {first})*(p - {first} - 10^(-60))*(p - 2)*x - x^3"
+    low = sp.sympify(first)
+    found, complete = listed(text, (0, 3))
+    assert complete
+    gaps = [sp.N(value - low, 100) for _, value, _ in found]
+    assert [float(gap) for gap in gaps] == pytest.approx([0, 1e-60, float(2 - low)], abs=1e-70)
+    assert real(text).verify("threshold(0, p, 3) = 2")
+
+
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        # Beside the critical eigenvalues 0 or +-i there is one more, of a very different size.
+        ("x' = p*x - x^3\ny' = -y/10^60", "pitchfork"),
+        ("x' = p*x - y - x^3\ny' = x + p*y\nz' = -10^60*z", "hopf"),
+    ],
+)
+def test_a_stiff_model_keeps_its_points(text, kind):
+    assert listed(text, (-1, 1)) == ([(kind, 0, "supercritical")], True)
+
+
+@pytest.mark.parametrize("order", [2, 3, 4, 5])
+def test_a_multiple_eigenvalue_is_seen_on_the_boundary(order):
+    # The companion matrix of (z + 1)^order + p, whose multipliers are all -1 at p = 0.
+    x, p = sp.symbols(f"x:{order}"), sp.Symbol("p")
+    last = -p * x[0] - sum(sp.binomial(order, k) * x[k] for k in range(order))
+    model = isl.Model(dict(zip(x, (*x[1:], last), strict=True)), kind="map", real=x)
+    found = model.bifurcations("p", (-0.001, 0.001))
+    assert ("degenerate", 0) in [(point.kind, point.value) for point in found]

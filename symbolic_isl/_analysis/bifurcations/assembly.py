@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 import sympy as sp
 
-from symbolic_isl._algebra.enclosure import approximate
+from symbolic_isl._algebra.enclosure import ball_sign, enclose, precision, sign_of
 from symbolic_isl._algebra.ring import size, vanishes
+from symbolic_isl._algebra.roots import Ball, RealRoot, Root
 from symbolic_isl._analysis.bifurcations.records import (
     Absence,
     BifurcationRecord,
@@ -28,11 +30,51 @@ _LARGEST_COMPARED = 2000
 """This runs outside the budget, so it has to be quick."""
 
 
+def _order(first: sp.Expr, second: sp.Expr) -> int:
+    """The sign of the difference of two constants, and 0 if they cannot be told apart."""
+    if first == second:
+        return 0
+    gap = first - second
+    roots = gap.atoms(Root)
+    # Other roots bring an enclosure from the search, and a finer one repeats its work.
+    finest = 4096 if all(isinstance(root, RealRoot) for root in roots) else 240
+    for bits in (128, finest):
+        with precision(bits):
+            if (side := ball_sign(enclose(gap))) is not None:
+                return side
+    return 0 if roots or size(gap) > _LARGEST_COMPARED else sign_of(gap) or 0
+
+
+@dataclass(frozen=True, eq=False)
+class _Constant:
+    """Compared by its value, however that is written."""
+
+    value: sp.Expr
+
+    @cached_property
+    def ball(self) -> Ball:
+        with precision(128):
+            return enclose(self.value)
+
+    def __hash__(self) -> int:
+        return 0
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, _Constant)
+            and self.ball.overlaps(other.ball)
+            and not _order(self.value, other.value)
+        )
+
+    def __lt__(self, other: _Constant) -> bool:
+        return _order(self.value, other.value) < 0
+
+
 def identity(record: BifurcationRecord) -> object:
     """The same for two records of one point."""
     parts = (record.value, *record.point.values())
     if record.is_numeric:
-        return tuple(approximate(part, 25) for part in parts)
+        return tuple(map(_Constant, parts))
     return (*parts, record.where)
 
 
@@ -88,7 +130,7 @@ def assembled(
     # On a ring or with a delay, several modes may cross at one point.
     listed = _merged(listed, by_details=system.kind == "delay" or system.space is not None)
     if all(record.value.is_number for record in listed):
-        listed.sort(key=lambda record: approximate(record.value, 25))
+        listed.sort(key=lambda record: _Constant(record.value))
 
     def of(kind: type) -> tuple[Any, ...]:
         return tuple(dict.fromkeys(finding for finding in findings if isinstance(finding, kind)))

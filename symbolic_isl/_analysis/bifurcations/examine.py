@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from itertools import combinations
 
+import flint
 import sympy as sp
 
-from symbolic_isl._algebra.computed import ComplexBall, rough_eigenvalues
+from symbolic_isl._algebra.computed import ComplexBall, Rows
 from symbolic_isl._algebra.enclosure import precision
 from symbolic_isl._algebra.resolvent import Resolvent
 from symbolic_isl._algebra.roots import Ball
@@ -19,8 +20,7 @@ from symbolic_isl._analysis.bifurcations.records import BifurcationRecord, Gap
 from symbolic_isl._logic.formula import FALSE, TRUE
 from symbolic_isl._logic.steps import Step, step
 
-_NEAR = 2.0**-160
-"""Relative to the matrix. A triple eigenvalue still keeps this much of the working precision."""
+_FINE_BITS = 4 * BITS
 
 
 @dataclass(frozen=True)
@@ -34,28 +34,53 @@ class Spectrum:
     others_stable: bool
     mirrored: bool
     """Two of the others make the test function of a pair vanish, as far as can be told."""
+    plain: bool
+    """A higher precision would have nothing to tell apart."""
 
 
 def spectrum(field: Field, coordinates: tuple[sp.Expr, ...], value: sp.Expr) -> Spectrum | None:
     """None if the model has no Jacobian there."""
     point = Critical(field, coordinates, value, "zero", 0)
-    with precision(BITS):
+    found = _spectrum(point, BITS, 3)
+    if found is None or found.plain:
+        return found
+    return _spectrum(point, _FINE_BITS, min(max(len(coordinates), 3), 12)) or found
+
+
+def _spectrum(point: Critical, bits: int, multiplicity: int) -> Spectrum | None:
+    """An eigenvalue of multiplicity m keeps only an mth part of the bits of its matrix."""
+    field = point.field
+    with precision(bits):
         matrix = enclosed_forms(field, point.at).matrix
-        if not all(entry.is_finite() for row in matrix for entry in row):
+        entries = [entry for row in matrix for entry in row]
+        if not all(entry.is_finite() for entry in entries):
             return None
-        tiny = _NEAR * (1 + sum(abs(entry) for row in matrix for entry in row))
-        values = rough_eigenvalues(matrix)
+        scale = 1 + sum(map(abs, entries))
+        tiny, small = (scale / 2 ** (15 * bits // (16 * m)) for m in (multiplicity, len(matrix)))
+        if bits > BITS and any(entry.rad() > scale / 2 ** (15 * bits // 16) for entry in entries):
+            return None
+        values = _eigenvalues(matrix, bits)
         margins = [abs(z) - 1 if field.disc else z.real for z in values]
         near = [z for z, m in zip(values, margins, strict=True) if abs(m) < tiny]
         others = [z for z, m in zip(values, margins, strict=True) if not abs(m) < tiny]
         sums = (y * z - 1 if field.disc else y + z for y, z in combinations(others, 2))
+        critical = _critical(point, Resolvent.of(matrix), near, tiny)
+        mirrored = any(abs(part) < tiny for part in sums)
+        blurred = sum(abs(margin) < small for margin in margins) > len(near)
         return Spectrum(
-            _critical(point, Resolvent.of(matrix), near, tiny),
+            critical,
             tuple(_rounded(z, tiny) for z in near),
             tuple(_rounded(z, tiny) for z in others),
             all(margin < tiny for margin in margins),
-            any(abs(part) < tiny for part in sums),
+            mirrored,
+            not (blurred or (near and (critical is None or mirrored))),
         )
+
+
+def _eigenvalues(matrix: Rows, bits: int) -> list[ComplexBall]:
+    """At a multiple eigenvalue a QR step gains less than a bit, so FLINT's own limit is too low."""
+    middle = flint.acb_mat(flint.arb_mat(matrix).mid())
+    return [z.mid() for z in middle.eig(algorithm="approx", maxiter=4 * bits)]
 
 
 def _rounded(z: ComplexBall, tiny: Ball) -> complex:
@@ -84,9 +109,11 @@ def examined(
 ) -> BifurcationRecord | Gap | Step | None:
     """The record with its kind and normal form, or a remark if the point is no bifurcation."""
     found = spectrum(field, tuple(record.point.values()), record.value)
+    place = f"{record.parameter} = {record.value.evalf(10)}"
     if found is None:
-        place = f"{record.parameter} = {record.value.evalf(10)}"
         return Gap(f"{record.equilibrium} may be critical at {place}, where it has no Jacobian")
+    if not (found.near or (crossing == "pair" and found.mirrored)):
+        return Gap(f"{record.equilibrium} is critical at {place}, but its eigenvalues are blurred")
     if not found.near:
         words = "At {} = {}, {} is a neutral saddle, which is no bifurcation."
         return step(words, record.parameter, record.value.evalf(10), record.equilibrium)

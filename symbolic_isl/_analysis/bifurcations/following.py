@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 import sympy as sp
 
-from symbolic_isl._algebra.enclosure import approximate, sign_of
+from symbolic_isl._algebra.enclosure import approximate, enclose, precision, sign_of
 from symbolic_isl._algebra.ring import Ring
 from symbolic_isl._analysis.bifurcations.continuation import Array, Node, Tracer, compiled
 from symbolic_isl._analysis.bifurcations.examine import examined
@@ -228,9 +228,10 @@ def _confirmed(
     if isinstance(found, Gap):
         yield found
     elif isinstance(found, BifurcationRecord):
-        signs = (x.evalf(30) for state, x in found.point.items() if state not in system.real)
+        with precision(1024):
+            signed = [enclose(x) for state, x in found.point.items() if state not in system.real]
         found = replace(found, meets=found.meets if point.crossing == "zero" else ())
-        yield infeasible(found) if any(x < -1e-40 for x in signs) else found
+        yield infeasible(found) if any(x < 0 for x in signed) else found
 
 
 def _names(
