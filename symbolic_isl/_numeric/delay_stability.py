@@ -17,33 +17,44 @@ _MOST_STEPS = 100_000
 def delay_stable(
     present: ArrayLike, delayed: Sequence[ArrayLike], lags: Sequence[ArrayLike]
 ) -> Array:
-    """Whether every root lies left of the axis, for matrices (n, n, k) and lags that broadcast.
+    """Whether every root is found to lie left of the axis."""
+    return np.asarray(delay_side(present, delayed, lags) < 0)
 
-    False where an entry is not finite or a lag is negative.
+
+def delay_side(
+    present: ArrayLike, delayed: Sequence[ArrayLike], lags: Sequence[ArrayLike]
+) -> Array:
+    """The sign of the largest real part of a root, for matrices (n, n, k) and lags that broadcast.
+
+    NaN where an entry is not finite, a lag is negative, a root is too near the axis, or the count
+    runs out of steps.
     """
     stack = np.array(np.broadcast_arrays(present, *delayed), dtype=float)
     times = np.array([np.broadcast_to(lag, stack.shape[-1]) for lag in lags], dtype=float)
     times = times.reshape(len(lags), stack.shape[-1])
     usable = np.isfinite(stack).all(axis=(0, 1, 2)) & (np.isfinite(times) & (times >= 0)).all(0)
-    stable = np.zeros(len(usable), dtype=bool)
+    side = np.full(len(usable), np.nan)
     if usable.any():
         table = _quasi_polynomial(np.moveaxis(stack[..., usable], -1, 1))
         with np.errstate(all="ignore"):
-            stable[usable] = _judged(table, times[:, usable])
-    return stable
+            side[usable] = _judged(table, times[:, usable])
+    return side
 
 
 def _judged(table: Array, times: Array) -> Array:
     powers = np.array(list(np.ndindex(table.shape[:-2]))).reshape(table[..., 0, 0].size, -1)
     polynomials = table.reshape(-1, *table.shape[-2:])
     lags = powers @ times
-    positive = polynomials[:, 0].sum(axis=0) > 1e-13 * abs(polynomials[:, 0]).sum(axis=0)
+    at_zero, noise = polynomials[:, 0].sum(axis=0), 1e-13 * abs(polynomials[:, 0]).sum(axis=0)
+    positive = at_zero > noise
     if len(polynomials) != 2:
-        return positive & (_count_by_argument(polynomials, lags, positive) == 0)
-    beyond, doubtful = _count_by_crossings(polynomials[0], polynomials[1], lags[1])
-    if (doubtful := doubtful & positive).any():
-        beyond[doubtful] = _count_by_argument(polynomials, lags, doubtful)[doubtful]
-    return positive & (beyond == 0)
+        beyond = _count_by_argument(polynomials, lags, positive)
+    else:
+        beyond, doubtful = _count_by_crossings(polynomials[0], polynomials[1], lags[1])
+        if (doubtful := doubtful & positive).any():
+            beyond[doubtful] = _count_by_argument(polynomials, lags, doubtful)[doubtful]
+    right = (at_zero < -noise) | (positive & (beyond > 0))
+    return np.select([right, positive & (beyond == 0)], [1, -1], np.nan)
 
 
 def _quasi_polynomial(matrices: Array) -> Array:
@@ -108,7 +119,7 @@ def _count_by_crossings(p: Array, q: Array, lag: Array) -> tuple[Array, Array]:
 def _count_by_argument(polynomials: Array, lags: Array, wanted: Array) -> Array:
     """By the argument principle, in steps up the axis that a bound on the slope keeps safe.
 
-    NaN where a root lies on the axis, and at the points that are not wanted.
+    NaN where a root lies on the axis or the steps run out, and at the points that are not wanted.
     """
     order = polynomials.shape[1] - 1
     count = np.full(len(wanted), np.nan)

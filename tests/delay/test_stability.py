@@ -17,7 +17,7 @@ from symbolic_isl._errors import InputError, IslError
 from symbolic_isl._logic.evaluate import truth
 from symbolic_isl._model.build import build_system
 from symbolic_isl._model.shifts import Delayed
-from symbolic_isl._numeric.delay_stability import delay_stable
+from symbolic_isl._numeric.delay_stability import delay_side, delay_stable
 
 tau, a, b = sp.symbols("tau a b")
 quarters = st.integers(-8, 8).map(lambda k: sp.Rational(k, 4))
@@ -240,3 +240,11 @@ def test_json(isl, tmp_path):
     assert (found["stable"], found["present"]) == ("tau < pi/(2*r)", [["0"]])
     assert found["charpoly"] == "lambda + r*exp(-lambda*tau)"
     assert found["crossings"][0]["value"] == "pi/(2*r)"
+
+
+def test_a_count_that_runs_out_of_steps_is_undecided(monkeypatch):
+    # x' = -3x - x(t - 1) - x(t - 7/5) is stable, as its undelayed term dominates.
+    arguments = [[[-3.0]]], [[[[-1.0]]], [[[-1.0]]]], [1.0, 1.4]
+    assert delay_side(*arguments)[0] == -1
+    monkeypatch.setattr("symbolic_isl._numeric.delay_stability._MOST_STEPS", 1)
+    assert np.isnan(delay_side(*arguments)[0])

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from symbolic_isl._numeric.delay_stability import delay_stable
+from symbolic_isl._numeric.delay_stability import delay_side
 from symbolic_isl._numeric.mode_stability import modes_stable, ring_modes
-from symbolic_isl._numeric.runtime.codes import _MARGINAL, _STABLE, _UNDECIDED, _UNSTABLE
+from symbolic_isl._numeric.runtime.codes import _STABLE, _UNDECIDED, _UNSTABLE
 from symbolic_isl._numeric.runtime.loci import _by_eigenvalues
 
 
@@ -30,9 +30,8 @@ def _by_spectrum(
     delays: Any = everywhere(lags) if lags else None
     codes = _by_eigenvalues(uniform.sum(axis=0), disc)
     if lags:
-        # The count of roots does not tell one on the axis from one beyond it.
-        failing = np.where(codes == _MARGINAL, _UNDECIDED, _UNSTABLE)
-        found = np.where(delay_stable(uniform[0], uniform[1:], delays), _STABLE, failing)
+        side = delay_side(uniform[0], uniform[1:], delays)
+        found = np.select([side < 0, side > 0], [_STABLE, _UNSTABLE], _UNDECIDED)
         codes = np.where((codes == _UNDECIDED) | (delays < 0).any(axis=0), _UNDECIDED, found)
     if coupling:
         codes = _in_modes(codes, flat(modes(*numbers), 3), delays, everywhere(coupling), disc)
@@ -48,10 +47,14 @@ def _in_modes(uniform: Any, matrices: Any, delays: Any, coupling: Any, disc: boo
         present, rates = matrices[0][..., here], coupling[:-1, here]
         if delays is None:
             stable = modes_stable(present, rates, patches or None, disc)
+            failing = ~stable
         else:
             stable, spread = np.ones(len(here), bool), np.eye(len(rates))[..., None] * rates
+            failing = ~stable
             for mode in ring_modes(patches):
                 past = matrices[1:][..., here]
-                stable &= delay_stable(present - mode * spread, past, delays[:, here])
-        codes[here[~stable]] = np.where(codes[here[~stable]] == _STABLE, _UNSTABLE, _UNDECIDED)
+                side = delay_side(present - mode * spread, past, delays[:, here])
+                stable, failing = stable & (side < 0), failing | (side > 0)
+        lost = failing & (codes[here] == _STABLE)
+        codes[here[~stable]] = np.where(lost[~stable], _UNSTABLE, _UNDECIDED)
     return codes
