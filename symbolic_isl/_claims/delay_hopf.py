@@ -16,6 +16,7 @@ from symbolic_isl._analysis.bifurcations import boundary
 from symbolic_isl._analysis.delay import lyapunov
 from symbolic_isl._analysis.delay.characteristic import QuasiFactor
 from symbolic_isl._analysis.delay.closed_forms import Possible, crossed, possible_crossings
+from symbolic_isl._analysis.delay.frequencies import slope_squared
 from symbolic_isl._analysis.delay.switches import Crossing, crossings, has_exact_crossings
 from symbolic_isl._claims.delay_meanings import Reading
 from symbolic_isl._claims.meaning import Meaning, Undecidable, Values
@@ -53,6 +54,23 @@ class _Place:
     possible: Possible
     reached: Formula
 
+    def meets(self, other: _Place) -> Formula:
+        """Two frequencies of one factor are one, where the pair only touches the axis."""
+        if other.reading is not self.reading or has_exact_crossings(self.reading.factor):
+            return FALSE
+        first, second = (place.possible.crossing.frequency for place in (self, other))
+        same = relation(tidy(first**2 - second**2), "=")
+        facts = all_of(self.reading.facts, other.possible.when, self.possible.when)
+        return FALSE if follows(facts, negation(same)) else same
+
+    def simple(self) -> Formula | None:
+        """Of a pair that touches the axis. None if that is not known."""
+        assert self.reading.factor.powers is not None
+        lag, powers = self.reading.factor.powers
+        if len(powers) != 2:
+            return None
+        return relation(slope_squared(powers, lag, self.possible.crossing.frequency**2), "!=")
+
 
 @dataclass
 class Pair:
@@ -73,13 +91,18 @@ class Pair:
     def _alone(self) -> list[Formula]:
         """For each place, that its pair is the only one, as far as the factors with a lag go."""
         return [
-            all_of(
-                place.reached,
-                *(negation(other.reached) for other in self.places if other is not place),
-            )
+            all_of(place.reached, *self._apart(place))
             for place in self.places
             if place.reading.factor.multiplicity == 1
         ]
+
+    def _apart(self, place: _Place) -> Iterator[Formula]:
+        if not place.possible.crossing.direction and (simple := place.simple()) is not None:
+            yield simple
+        for other in (other for other in self.places if other is not place):
+            same = place.meets(other)
+            simple = None if same == FALSE else place.simple()
+            yield any_of(negation(other.reached), FALSE if simple is None else all_of(same, simple))
 
     def meaning(self) -> Meaning:
         plain = [r.factor.undelayed for r in self.readings if not r.factor.lags]
@@ -92,7 +115,7 @@ class Pair:
                 cases.append(all_of(test, boundary.hosts(factor, "pair", False), *others))
         no_zero = (relation(r.at_zero, "!=") for r in self.readings)
         formula = settle(all_of(self.site.holds, *no_zero, any_of(*cases)))
-        if all(place.possible.crossing.direction for place in self.places):
+        if all(p.possible.crossing.direction or p.simple() is not None for p in self.places):
             return replace(Meaning.of(formula), repair=self._at_crossings if self.places else None)
         return Meaning(FALSE, formula, reason="a pair that only touches the axis may be multiple")
 

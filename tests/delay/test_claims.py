@@ -102,3 +102,17 @@ def test_a_counterexample_is_not_a_rounded_critical_delay():
 def test_matrices_at_the_general_state():
     says = "present(state) = [[r - r*x/K]], delayed(state) = [[-r*x/K]]"
     assert MODELS["logistic"].verify(says).verdict == "proved"
+
+
+def test_a_simple_pair_that_touches_the_axis_is_a_hopf_point():
+    # For z^2 + z + 1 + b*exp(-z*tau), F = u^2 - u + 1 - b^2 has a double root 1/2 at b^2 = 3/4.
+    # There cos(w*tau) = -1/sqrt(3), and the derivative in z is not 0.
+    model = Model("x' = y\ny' = -y - x - b*x(t - tau)", points={"E": {"x": "0", "y": "0"}})
+    delay = "tau = sqrt(2)*acos(-1/sqrt(3))"
+    assert model.verify("hopf(E)", given=f"b = sqrt(3)/2, {delay}").verdict == "proved"
+
+
+@pytest.mark.parametrize("says", ["stable(0)", "supercritical(0)", "present(0) = [[0]]"])
+def test_a_corner_at_the_point_does_not_make_the_hypotheses_false(says):
+    model = Model("x' = -x(t - tau) + x*abs(x)", real=["x"])
+    assert model.verify(says, given="tau = pi/2").verdict == "undecided"

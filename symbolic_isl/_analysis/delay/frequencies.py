@@ -71,6 +71,14 @@ def cosine_and_sine(powers: Sequence[Coefficients], u: sp.Expr) -> tuple[sp.Expr
     )
 
 
+def slope_squared(powers: Sequence[Coefficients], lag: sp.Expr, u: sp.Expr) -> sp.Expr:
+    """|p'q - pq' + Tpq|² at a root iω of p + q exp(-sT). It is 0 where that root is multiple."""
+    s = sp.Dummy()
+    p, q = (polynomial(parts, s) for parts in powers)
+    slope = sp.Poly(p.diff(s) * q - p * q.diff(s) + lag * p * q, s)
+    return modulus_squared(slope.all_coeffs()[::-1], u)
+
+
 def angle(cosine: sp.Expr, sine: sp.Expr, side: int | None) -> sp.Expr:
     """The angle in (0, 2π). `side` is the sign of its sine, where that is known."""
     if side is None:

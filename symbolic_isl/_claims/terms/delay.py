@@ -41,9 +41,12 @@ _NOT_ALONE = "the pair of roots is not alone on the imaginary axis at the critic
 def matrices(context: Context, site: Site) -> Matrices:
     try:
         found = matrices_at(context.system, site.branch)
+        smooth = differentiable(context.system, site.branch)
     except NotDifferentiable:
-        raise Undecidable(f"the model is not differentiable at {site.name}") from None
-    context.restrict(differentiable(context.system, site.branch))
+        smooth = FALSE
+    if smooth == FALSE:
+        raise Undecidable(f"the model is not differentiable at {site.name}")
+    context.restrict(smooth)
     return found
 
 
