@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import sympy as sp
 
@@ -22,6 +23,7 @@ from symbolic_isl._logic.formula import TRUE, Formula, all_of, any_of, relation
 from symbolic_isl._logic.steps import step
 
 _SMALL_RINGS = (2, 1, 3, 4, 5, 6, 8, 10, 12, 20, 50)
+_NOT_WHOLE = "the claim is found to fail only at a number of patches that is not whole"
 
 
 def in_every_mode(
@@ -83,6 +85,22 @@ def ring_sizes(modes: Modes) -> Callable[[Values], Iterator[Values]] | None:
     return repair
 
 
+def of_whole_rings(context: Context, meaning: Meaning) -> Meaning:
+    """The prover takes a free size as real, so a counterexample has to be confirmed."""
+    space = context.system.space
+    if space is None or space.ring is None or not space.ring.is_Symbol or meaning.repair:
+        return meaning
+    return replace(
+        meaning, repair=partial(_whole_sizes, space.ring), reason=meaning.reason or _NOT_WHOLE
+    )
+
+
+def _whole_sizes(ring: sp.Symbol, values: Values) -> Iterator[Values]:
+    asked = values.get(ring, sp.S.One)
+    sizes = (sp.floor(asked), sp.ceiling(asked), *map(sp.Integer, _SMALL_RINGS))
+    return ({**values, ring: n} for n in dict.fromkeys(sizes) if n > 0)
+
+
 def by_size(modes: Modes, verdicts: Sequence[Stability], wanted: Stability) -> Meaning:
     """From the verdicts on the rings of 1, 2, ... patches, the last being that of all the rest.
 
@@ -95,13 +113,7 @@ def by_size(modes: Modes, verdicts: Sequence[Stability], wanted: Stability) -> M
         for k in sizes
     )
     narrow = (relation(ring, ">=" if k == last else "=", k) for k in sizes)
-
-    def repair(values: Values) -> Iterator[Values]:
-        asked = values.get(ring, sp.S.One)
-        near = (sp.floor(asked), sp.ceiling(asked))
-        return ({**values, ring: n} for n in dict.fromkeys(near) if n > 0)
-
     if last == 1:
         return Meaning.of(TRUE if sizes else any_of())
-    reason = "the claim fails only at a number of patches that is not whole"
-    return Meaning(any_of(*wide), any_of(*narrow), reason=reason, repair=repair)
+    repair = partial(_whole_sizes, ring)
+    return Meaning(any_of(*wide), any_of(*narrow), reason=_NOT_WHOLE, repair=repair)

@@ -94,3 +94,13 @@ def test_gierer_meinhardt_on_rings():
 def test_the_mode_matrix_at_the_general_state():
     says = "mode_matrix(state, C) = [[2*u*v - b - 1 - C, u^2], [b - 2*u*v, -u^2 - C*D]]"
     assert MODELS["line"].verify(says).verdict == "proved"
+
+
+@pytest.mark.parametrize("says", ["stable(0)", "mode_stable(0, 0)", "mode_stable(0, 1)"])
+def test_no_counterexample_has_a_fraction_of_a_patch(says):
+    # The rate 2 - 8*(2*N - 3)^2 is at most -6 for whole N, and 2 at N = 3/2.
+    space = {"diffusion": {"x": 1}, "ring": "N"}
+    model = Model("x' = (2 - 8*(2*N - 3)^2)*x", space=space)
+    assert model.verify(says).verdict in ("proved", "undecided")
+    # This rate is 2 at N = 2.
+    assert Model("x' = (2 - 8*(N - 2)^2)*x", space=space).verify(says).verdict == "refuted"
