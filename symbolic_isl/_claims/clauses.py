@@ -16,6 +16,7 @@ from symbolic_isl._logic.formula import (
     Or,
     all_of,
     conjuncts,
+    signed_atoms,
 )
 
 
@@ -24,23 +25,6 @@ class Clause:
     says: Formula
     premise: Formula = TRUE
     """What the claim supposes for this part with `implies`. Half of an `iff` supposes nothing."""
-
-
-def signed_atoms(formula: Formula, asserted: bool = True) -> Iterator[tuple[Atom, bool]]:
-    """Each atom, and whether it stands in a positive position. Under `iff` it stands in both."""
-    match formula:
-        case Not(part):
-            yield from signed_atoms(part, not asserted)
-        case And(parts) | Or(parts):
-            for part in parts:
-                yield from signed_atoms(part, asserted)
-        case Implies(premise, conclusion):
-            yield from signed_atoms(premise, not asserted)
-            yield from signed_atoms(conclusion, asserted)
-        case Iff(left, right):
-            yield from signed_atoms(And((Implies(left, right), Implies(right, left))), asserted)
-        case _:
-            yield formula, asserted
 
 
 def clauses(says: Formula, needs: Callable[[Atom, bool], Hashable]) -> list[Clause]:

@@ -10,7 +10,6 @@ import sympy as sp
 
 from symbolic_isl._algebra.calculus import domain
 from symbolic_isl._algebra.kernels import is_positive
-from symbolic_isl._claims import signs
 from symbolic_isl._claims.fixing import put
 from symbolic_isl._claims.meaning import Values
 from symbolic_isl._claims.shapes import Shape, shape_of
@@ -33,6 +32,7 @@ from symbolic_isl._logic.formula import (
 )
 from symbolic_isl._logic.simplify import follows
 from symbolic_isl._logic.steps import Definition, Step
+from symbolic_isl._model import signs
 from symbolic_isl._model.document import Document
 from symbolic_isl._model.system import System
 

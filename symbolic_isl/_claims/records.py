@@ -75,6 +75,8 @@ class ClaimRecord:
     """A term has varied a parameter that the document fixes, so the proof needs it unfixed."""
     derived_points: Mapping[str, Shape] = field(default_factory=dict)
     """What the names E1, E2, ... and `interior` were taken to mean, for the cross-check to test."""
+    located: sp.Basic | None = None
+    """The point whose coordinates the states in the claim were taken for."""
     cross_check: CrossCheck = field(default_factory=CrossCheck)
     crashed: bool = False
     """It is undecided because the package raised an exception."""

@@ -10,10 +10,9 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_isl._algebra.calculus import domain
 from symbolic_isl._algebra.kernels import is_positive
-from symbolic_isl._claims import signs
 from symbolic_isl._claims.clauses import Clause, clauses
 from symbolic_isl._claims.meaning import Values
-from symbolic_isl._claims.vocabulary import read
+from symbolic_isl._claims.vocabulary import read, require_unsimplified
 from symbolic_isl._logic.formula import (
     Atom,
     Formula,
@@ -26,6 +25,7 @@ from symbolic_isl._logic.formula import (
     substitute,
 )
 from symbolic_isl._logic.simplify import follows
+from symbolic_isl._model import signs
 from symbolic_isl._model.build import fixed_values
 from symbolic_isl._model.document import Claim, Document
 from symbolic_isl._readers.formulas import DERIVED_POINT
@@ -48,7 +48,12 @@ class Statement:
     @staticmethod
     def of(document: Document, claim: Claim) -> Statement:
         general = document.unfixed
-        return Statement(document, read(claim.given, general), read(claim.says, general))
+        found = Statement(document, read(claim.given, general), read(claim.says, general))
+        set_low = (p for p, v in {**document.settings, **found.values}.items() if not v.is_positive)
+        for name in (*found.lifted, *general.system.real, *set_low):
+            if name.is_nonnegative:
+                require_unsimplified(name, (claim.given, claim.says), general)
+        return found
 
     @cached_property
     def names(self) -> frozenset[str]:

@@ -21,7 +21,7 @@ from symbolic_isl._claims.records import ClaimRecord
 from symbolic_isl._claims.statement import Statement
 from symbolic_isl._claims.translation import Translator
 from symbolic_isl._claims.vocabulary import read
-from symbolic_isl._claims.withholding import derived_points
+from symbolic_isl._claims.withholding import with_points
 from symbolic_isl._errors import InputError
 from symbolic_isl._logic.evaluate import truth
 from symbolic_isl._logic.formula import TRUE, Formula
@@ -76,9 +76,7 @@ def judge(
     record = ClaimRecord(document, claim, "undecided", *_as_read(document, claim))
     parts = translated(document, claim)
     _decide(parts, deadline)
-    record = replace(
-        record, derived_points=derived_points(p.translator for p in parts if p.translator)
-    )
+    record = with_points(record, [part.translator for part in parts if part.translator])
     if all(part.decision.verdict in ("proved", "vacuous") for part in parts):
         _find_instances(parts, deadline)
     verdict = min((part.decision.verdict for part in parts), key=_PRECEDENCE.index)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 import pkgutil
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from importlib import import_module
 from typing import Any
@@ -14,9 +14,9 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_isl._claims import terms
 from symbolic_isl._errors import InputError
-from symbolic_isl._logic.formula import TRUE, Formula
+from symbolic_isl._logic.formula import TRUE, Formula, substitute
 from symbolic_isl._model.document import Document, Text
-from symbolic_isl._readers.formulas import parse_formula, scope_of
+from symbolic_isl._readers.formulas import Scope, parse_formula, scope_of
 
 # A model that has a state or a parameter of one of these names can still use the term.
 _ALWAYS = (
@@ -46,9 +46,25 @@ def read(text: Text | str | None, document: Document) -> Formula:
     """A model's own names hide terms, so a new term never changes what an old file says."""
     if text is None:
         return TRUE
+    return parse_formula(text, _scope(document))
+
+
+def _scope(document: Document) -> Scope:
     own = scope_of(document).symbols
-    names = [name for name in all_terms() if name in _ALWAYS or name not in own]
-    return parse_formula(text, scope_of(document, names))
+    return scope_of(document, [name for name in all_terms() if name in _ALWAYS or name not in own])
+
+
+def require_unsimplified(name: sp.Symbol, texts: Iterable[Text | None], document: Document) -> None:
+    """SymPy writes abs(g) as g for a symbol that it holds positive, whatever the claim allows."""
+    scope, plain = _scope(document), {name: sp.Dummy()}
+    symbols = {key: value.xreplace(plain) for key, value in scope.symbols.items()}
+    for text in filter(None, texts):
+        own = substitute(parse_formula(text, scope), plain)
+        if own != substitute(parse_formula(text, Scope(symbols, scope.terms)), {name: name}):
+            raise InputError(
+                f"SymPy takes {name} to be positive and simplifies the claim, in which it is not",
+                f'Create it as Symbol("{name}"), with no assumption.',
+            )
 
 
 def bindings_of(term: sp.Expr) -> tuple[sp.Expr, ...]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 
 import sympy as sp
@@ -64,7 +64,9 @@ def _statement(record: ClaimRecord, says: Formula) -> Statement:
         given = read(record.claim.given, general)
         says = read(record.claim.says, general) if says is record.says else says
         document = replace(general, system=system)
-    return Statement(document, all_of(given, *_divisors(record)), says, record.derived_points)
+    return Statement(
+        document, all_of(given, *_divisors(record)), says, record.derived_points, record.located
+    )
 
 
 def _divisors(record: ClaimRecord) -> list[Formula]:
@@ -74,7 +76,15 @@ def _divisors(record: ClaimRecord) -> list[Formula]:
     return [p for p in relations if free_symbols(p) <= names]
 
 
-def derived_points(translators: Iterable[Translator]) -> dict[str, Shape]:
+def with_points(record: ClaimRecord, translators: Sequence[Translator]) -> ClaimRecord:
+    """With what the cross-check must know of how the claim's points were read."""
+    first = next(filter(None, (each.context.gathered.first for each in translators)), None)
+    # A point under bindings is none that the cross-check knows, so the states stay unknown.
+    located = first and (sp.Dummy() if first[1] else first[0])
+    return replace(record, derived_points=_derived_points(translators), located=located)
+
+
+def _derived_points(translators: Sequence[Translator]) -> dict[str, Shape]:
     """What the translation took E1, E2, ... and `interior` for, with the fewest values put in."""
     sites = (site for each in translators for site in each.context.gathered.sites)
     derived = (s for s in sites if s.context.statement.is_point(sp.Symbol(s.name)))

@@ -63,6 +63,8 @@ class Statement:
     says: Formula
     derived: Mapping[str, Shape]
     """What the analysis gave for E1, E2, ... and `interior`. It is tested, not trusted."""
+    located: sp.Basic | None = None
+    """The point whose coordinates the states stand for, if it is not the only implicit one."""
 
 
 def check_proved(statement: Statement, examples: Iterable[Exact] = ()) -> CrossCheck:
@@ -206,14 +208,15 @@ class _Claim:
             yield self._chosen(setting, dict(zip(self.implicit, choice, strict=True)))
 
     def _chosen(self, setting: Setting, chosen: Mapping[sp.Basic, Point | None]) -> Setting:
-        values = dict(setting.values)
-        for name, point in chosen.items():
-            # With several implicit points it is not plain whose coordinate a state is.
-            for state in self.named_states & {*setting.unknowns(setting.shape(name))}:
-                values.pop(state, None)
-                if point is not None and len(chosen) == 1:
-                    values[state] = point[self.system.states.index(state)]
-        found = replace(setting, values=values, chosen=chosen, _kept={})
+        found = replace(setting, chosen=chosen, _kept={})
+        located = next(iter(chosen)) if len(chosen) == 1 else None
+        located = self.statement.located or located
+        if self.named_states and (chosen or located is not None):
+            values = dict(setting.parameters)
+            with suppress(Unknown):
+                if located is not None:
+                    values |= zip(self.system.states, found.place(located).point, strict=True)
+            found = replace(found, values=values, ties_states=True, _kept={})
         for name in chosen:
             found.kept((name, "candidates"), partial(self._candidates, setting, name))
         return found

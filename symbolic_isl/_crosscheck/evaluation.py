@@ -94,7 +94,11 @@ class Evaluation(Evaluator):
         if not bindings:
             return self.terms[node.name](self, *arguments)
         named = {str(symbol): symbol for symbol in self.setting.parameters}
-        if any(str(b.args[0]) not in named for b in bindings) or self.setting.chosen:
+        has_points = self.setting.chosen or self.setting.ties_states
+        if has_points or any(str(b.args[0]) not in named for b in bindings):
+            raise Unknown
+        # A binding that holds the variable of a derivative would have to move with it.
+        if any(b.args[1].has(*(a for a in arguments[1:] if a.is_Symbol)) for b in bindings):
             raise Unknown
         values = {named[str(b.args[0])]: self.number(b.args[1]) for b in bindings}
         return self.terms[node.name](self.moved(values), *arguments)

@@ -109,6 +109,8 @@ class Setting:
     values: Values
     chosen: Mapping[sp.Basic, Point | None] = dataclasses.field(default_factory=dict)
     """For each implicit point, the equilibrium that is meant now; None if there is none."""
+    ties_states: bool = False
+    """The states among the values are a point's coordinates."""
     is_moved: bool = False
     """The values are no longer those at which the points were chosen."""
     _kept: dict[Any, Any] = dataclasses.field(default_factory=dict)

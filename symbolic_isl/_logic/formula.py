@@ -147,6 +147,23 @@ def atoms(formula: Formula) -> Iterator[Atom]:
             yield from atoms(second)
 
 
+def signed_atoms(formula: Formula, asserted: bool = True) -> Iterator[tuple[Atom, bool]]:
+    """Each atom, and whether it stands in a positive position. Under `iff` it stands in both."""
+    match formula:
+        case Not(part):
+            yield from signed_atoms(part, not asserted)
+        case And(parts) | Or(parts):
+            for part in parts:
+                yield from signed_atoms(part, asserted)
+        case Implies(premise, conclusion):
+            yield from signed_atoms(premise, not asserted)
+            yield from signed_atoms(conclusion, asserted)
+        case Iff(left, right):
+            yield from signed_atoms(And((Implies(left, right), Implies(right, left))), asserted)
+        case _:
+            yield formula, asserted
+
+
 def map_atoms(formula: Formula, change: Callable[[Atom], Formula]) -> Formula:
     """The formula with each atom changed, and `true` and `false` folded away."""
     match formula:

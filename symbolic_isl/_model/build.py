@@ -22,6 +22,7 @@ from symbolic_isl._logic.formula import (
     map_expressions,
 )
 from symbolic_isl._model.shifts import Delayed
+from symbolic_isl._model.signs import as_assumed
 from symbolic_isl._model.system import Kind, System
 
 MAX_STATES = 1000
@@ -95,7 +96,7 @@ def build_system(
         values={name: exact(value) for name, value in system.values.items()},
         initial={name: exact(value) for name, value in system.initial.items()},
     )
-    return system.fix(fixed_values(system.assume, parameters))
+    return as_assumed(system.fix(fixed_values(system.assume, parameters)))
 
 
 def fixed_values(formula: Formula, parameters: Collection[sp.Symbol]) -> dict[sp.Symbol, sp.Expr]:

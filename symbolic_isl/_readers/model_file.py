@@ -20,6 +20,7 @@ from symbolic_isl._logic.formula import (
 )
 from symbolic_isl._model.build import exact
 from symbolic_isl._model.document import Document
+from symbolic_isl._model.signs import as_assumed
 from symbolic_isl._model.system import CLOCK, Space, System
 from symbolic_isl._readers.alphabet import is_latex
 from symbolic_isl._readers.draft import Draft
@@ -199,7 +200,7 @@ def _assuming(system: System, entry: Entry, scope: Scope, names: Collection[sp.S
     parameters = sorted(
         {*system.parameters, *free_symbols(assume)}, key=lambda s: (s.name.lower(), s.name)
     )
-    return replace(system, assume=assume, parameters=tuple(parameters))
+    return as_assumed(replace(system, assume=assume, parameters=tuple(parameters)))
 
 
 def _with_flow(system: System) -> System:

@@ -157,3 +157,21 @@ def test_a_term_of_one_patch_says_so(says, noted):
     found = ring.verify(says)
     assert found
     assert any("one patch" in note for note in found.to_json()["notes"]) == noted
+
+
+@pytest.mark.parametrize("assume", ["g >= 0", "-1 < g < 1", "g < 0", "g = 0 or g = 1"])
+def test_a_bound_in_assume_lifts_the_default_sign_too(assume):
+    # The eigenvalue is -g, and each of these allows a value of g that is not positive.
+    x, g = sp.symbols("x g")
+    for model in (isl.Model("x' = -g*x", assume=assume), isl.Model({x: -g * x}, assume=assume)):
+        assert model.verify("stable([0])").verdict == "refuted"
+        assert model.equilibria()[0].verdict != "stable"
+
+
+def test_a_sign_declared_in_sympy_does_not_simplify_a_claim_that_lifts_it():
+    x, g = sp.symbols("x g", positive=True)
+    model = isl.Model({x: -g * x})
+    assert model.verify("abs(g) = g")
+    assert model.verify("unstable([0])", given="g < 0")
+    with pytest.raises(isl.InputError, match="no assumption"):
+        model.verify("abs(g) = g", given="g < 0")

@@ -85,7 +85,9 @@ def derivative(evaluation: Evaluation, expression: sp.Basic, variable: sp.Basic)
     inside = [term for term in expression.atoms(AppliedUndef) if term.name == "at"]
     bare = expression.xreplace({term: sp.Dummy() for term in inside})
     follows = bare.has(*states, sp.Function("rhs")) and variable not in states
-    if evaluation.setting.chosen and (follows or (inside and variable in states)):
+    if (evaluation.setting.chosen or evaluation.setting.ties_states) and (
+        follows or (inside and variable in states)
+    ):
         raise Unknown
     if evaluation.field.shifts and variable in states:
         raise Unknown

@@ -1,4 +1,4 @@
-"""The default signs that a claim's `given` lifts."""
+"""The default signs that a bound in `assume`, or in a claim's `given`, lifts."""
 
 from __future__ import annotations
 
@@ -11,7 +11,6 @@ from sympy.core.function import AppliedUndef
 from symbolic_isl._algebra.calculus import derivative
 from symbolic_isl._algebra.kernels import is_positive
 from symbolic_isl._algebra.ring import tidy
-from symbolic_isl._claims.clauses import signed_atoms
 from symbolic_isl._logic.evaluate import exact_sign
 from symbolic_isl._logic.formula import (
     MIRRORED,
@@ -21,8 +20,10 @@ from symbolic_isl._logic.formula import (
     Relation,
     all_of,
     relation,
+    signed_atoms,
 )
 from symbolic_isl._model.document import Document
+from symbolic_isl._model.system import System
 
 
 def reaching_zero(
@@ -64,16 +65,26 @@ def _reaches(op: str, bound: sp.Expr, positive: Collection[sp.Symbol]) -> bool:
     return op != "!=" and (side == -1 or (side == 0 and op != ">"))
 
 
+def as_assumed(system: System) -> System:
+    """The model without the default signs that its own assumptions reach beyond."""
+    ring = system.space.ring if system.space else None
+    signed = {*system.parameters} - {*system.real, ring}
+    return _lifted(system, reaching_zero(system.assume, signed, signed), TRUE)
+
+
 def lifted(document: Document, names: Collection[sp.Symbol], bounds: Formula = TRUE) -> Document:
     """The document in which these parameters have no default sign, and `bounds` are assumed."""
-    system = document.system
+    system = _lifted(document.system, names, bounds)
+    return document if system is document.system else replace(document, system=system)
+
+
+def _lifted(system: System, names: Collection[sp.Symbol], bounds: Formula) -> System:
     if not set(names) - system.real:
-        return document
+        return system
     scheme = system.scheme
     if scheme:
         scheme = replace(scheme, flow=replace(scheme.flow, real=scheme.flow.real | set(names)))
     own = set(system.parameters) & set(names)
     lags = (relation(lag, ">=") for lag in system.delays if lag.free_symbols & own)
     assume = all_of(system.assume, bounds, *lags)
-    system = replace(system, real=system.real | set(names), assume=assume, scheme=scheme)
-    return replace(document, system=system)
+    return replace(system, real=system.real | set(names), assume=assume, scheme=scheme)
