@@ -104,3 +104,15 @@ def test_no_counterexample_has_a_fraction_of_a_patch(says):
     assert model.verify(says).verdict in ("proved", "undecided")
     # This rate is 2 at N = 2.
     assert Model("x' = (2 - 8*(N - 2)^2)*x", space=space).verify(says).verdict == "refuted"
+
+
+def test_close_onsets_on_an_implicit_branch_are_both_listed():
+    # With the diffusion d of v, the mode C = 1 has the determinant 8 - d. The state w only makes
+    # the branch implicit.
+    model = Model(
+        "w' = p - w - w^5\nu' = 2*u + 4*v\nv' = -3*u - 4*v",
+        real=["u", "v"],
+        space={"diffusion": {"u": 1, "v": "8 + (p - 2)*(p - 2 - 10^(-14))"}, "ring": 6},
+    )
+    found = model.bifurcations("p", (1, 3))
+    assert [point.value - 2 for point in found] == [0, sp.Rational(1, 10**14)]

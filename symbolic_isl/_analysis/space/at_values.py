@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import NamedTuple
 
 import sympy as sp
 
 from symbolic_isl._algebra.calculus import derivative
-from symbolic_isl._algebra.constants import Inseparable, compare, presentable, real_zeros, sign
+from symbolic_isl._algebra.constants import (
+    Inseparable,
+    compare,
+    presentable,
+    real_zeros,
+    sign,
+    simplest_inside,
+)
 from symbolic_isl._algebra.cyclotomic import mode_formula, mode_value
 from symbolic_isl._algebra.enclosure import approximate, enclose, precision
 from symbolic_isl._algebra.newton import Equations, Solution
@@ -29,6 +37,7 @@ from symbolic_isl._logic.evaluate import truth
 from symbolic_isl._logic.formula import TRUE, all_of, map_expressions
 
 _NEAR = sp.Rational(1, 10**12)
+_FINEST_BITS = 1024
 
 
 def onsets_at_values(path: Path, modes: Modes, interval: Interval | None) -> Iterator[Finding]:
@@ -49,9 +58,7 @@ def onsets_at_values(path: Path, modes: Modes, interval: Interval | None) -> Ite
     if patches is not None and patches > MOST_PATCHES:
         yield Gap(f"{record.name} is implicit, and over {MOST_PATCHES} patches are not searched")
         return
-    for test in tests_of(modes):
-        for mode in [None] if patches is None else range(1, patches // 2 + 1):
-            yield from _by_solving(path, modes, test, mode, interval)
+    yield from _by_solving(path, modes, interval)
 
 
 def critical_mode(
@@ -108,17 +115,56 @@ def _of_change(
     yield wording.onset(record, modes, test.value, mode, value and presentable(value), change.lost)
 
 
-def _by_solving(
-    path: Path, modes: Modes, test: Test, mode: int | None, interval: Interval | None
-) -> Iterator[Finding]:
-    """On an implicit branch: solve for the crossing, then judge a value just to either side."""
+class _Crossing(NamedTuple):
+    record: BifurcationRecord
+    test: Test
+    mode: int | None
+    value: sp.Expr | None
+    """Its C; None at an infinite wavenumber."""
+
+
+def _by_solving(path: Path, modes: Modes, interval: Interval | None) -> Iterator[Finding]:
+    """On an implicit branch: solve for the crossings, then judge a value just to either side."""
+    listed = [None] if modes.patches is None else range(1, modes.patches // 2 + 1)
+    found = [
+        item
+        for test in tests_of(modes)
+        for mode in listed
+        for item in _crossings(path, modes, test, mode)
+    ]
+    yield from (item for item in found if isinstance(item, Gap))
+    crossings = [item for item in found if isinstance(item, _Crossing)]
+    values = [crossing.record.value for crossing in crossings]
+    for record, test, mode, c in crossings:
+        if truth(allowed(path, interval), {path.parameter: record.value}) is False:
+            continue
+        sides = _either_side(record.value, values)
+        below, above = (_is_stable(path, record, value, interval) for value in sides)
+        if {below, above} == {True, False}:
+            shown = None if c is None else presentable(c)
+            yield wording.onset(record, modes, test.value, mode, shown, below)
+
+
+def _either_side(value: sp.Expr, others: Sequence[sp.Expr]) -> tuple[sp.Expr, sp.Expr]:
+    """Two fractions about the value, and nearer to it than any other that differs from it."""
+    step = _NEAR * (abs(sp.Rational(approximate(value))) or 1)
+    with precision(_FINEST_BITS):
+        gaps = [abs(enclose(other - value)) for other in others]
+        while any(0 < gap < 4 * enclose(step) for gap in gaps):
+            step *= _NEAR
+    middle = simplest_inside(value - step / 2, value + step / 2)
+    return middle - step, middle + step
+
+
+def _crossings(path: Path, modes: Modes, test: Test, mode: int | None) -> Iterator[_Crossing | Gap]:
+    """Those just outside the range count too, as a value beside another must not pass them."""
     if not test.value.has(modes.variable):
         return
     value = None if mode is None else mode_value(mode, modes.patches or 1)
     searches = [(meetings(path, test, modes.variable, value), False)]
     if mode is None and path.moves(path.written((far := at_infinity(test, modes.variable)).value)):
         searches.append((meetings(path, far, modes.variable, sp.S.One), True))
-    wanted = all_of(allowed(path, interval), path.exists, path.feasible)
+    wanted = all_of(path.exists, path.feasible)
     for (found, coverage), infinite in searches:
         if coverage.gaps:
             yield Gap(f"more crossings of a mode of {path.record.name} could not be ruled out")
@@ -133,17 +179,14 @@ def _by_solving(
             except ZeroDivisionError:
                 # The point is not real there, or the model is undefined.
                 continue
-            below, above = (_stable_beside(path, record, k, interval) for k in (-1, 1))
-            if {below, above} == {True, False}:
-                shown = None if c is None else presentable(c)
-                yield wording.onset(record, modes, test.value, mode, shown, below)
+            yield _Crossing(record, test, mode, c)
 
 
-def _stable_beside(
-    path: Path, record: BifurcationRecord, side: int, interval: Interval | None
+def _is_stable(
+    path: Path, record: BifurcationRecord, value: sp.Expr, interval: Interval | None
 ) -> bool | None:
     """None where the uniform mode decides, or beyond the range if the model makes no sense."""
-    dispersion = _beside(path, record, side)
+    dispersion = _beside(path, record, value)
     if dispersion is None or dispersion.uniform != "stable":
         return None
     modes = dispersion.modes
@@ -152,10 +195,8 @@ def _stable_beside(
     return dispersion.on(modes.patches) == "stable"
 
 
-def _beside(path: Path, record: BifurcationRecord, side: int) -> Dispersion | None:
+def _beside(path: Path, record: BifurcationRecord, value: sp.Expr) -> Dispersion | None:
     """None if the model is undefined there."""
-    middle = sp.Rational(approximate(record.value, 30))
-    value = middle + side * _NEAR * (abs(middle) or 1)
     try:
         system = replace(record.system, assume=TRUE).fix({record.parameter: value})
     except InputError:
