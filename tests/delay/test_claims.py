@@ -116,3 +116,13 @@ def test_a_simple_pair_that_touches_the_axis_is_a_hopf_point():
 def test_a_corner_at_the_point_does_not_make_the_hypotheses_false(says):
     model = Model("x' = -x(t - tau) + x*abs(x)", real=["x"])
     assert model.verify(says, given="tau = pi/2").verdict == "undecided"
+
+
+def test_hypotheses_that_leave_only_corners_are_not_vacuous():
+    assert Model("x' = -x(t - 1) + x^n").verify("stable(0)", given="n <= 1").verdict == "undecided"
+
+
+def test_a_very_slow_root_is_not_on_the_axis():
+    # The roots are those of z + exp(-z*tau), with a pair on the axis at pi/2, and -10^-20.
+    model = Model("x' = -x(t - tau) - x^3\ny' = -y/10^20", real=["x", "y"])
+    assert [point.kind for point in model.bifurcations("tau", (1, 2))] == ["hopf"]

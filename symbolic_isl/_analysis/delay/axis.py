@@ -44,9 +44,11 @@ def with_other_roots(
     known = record.frequency is not None and record.frequency.is_number
     scale = sp.Rational(approximate(record.frequency, 3)) if known else sp.S.One
     counts = [_count(factor, record, scale / 2**30, factor is host) for factor in factors]
-    if sum(count.within for count in counts) > allowed:
+    for bits in (60, 240):
+        if sum(count.within for count in counts) <= allowed:
+            break
         # A slow root that is merely near the axis falls outside a thinner strip.
-        thin = (_count(factor, record, scale / 2**60, factor is host) for factor in factors)
+        thin = (_count(factor, record, scale / 2**bits, factor is host) for factor in factors)
         counts = [new if new.exact else old for old, new in zip(counts, thin, strict=True)]
     within, exact = sum(count.within for count in counts), all(count.exact for count in counts)
     stable = TRUE if exact and within == allowed else None

@@ -46,6 +46,8 @@ def matrices(context: Context, site: Site) -> Matrices:
         smooth = FALSE
     if smooth == FALSE:
         raise Undecidable(f"the model is not differentiable at {site.name}")
+    if smooth != TRUE:
+        context.gathered.rough = site.name
     context.restrict(smooth)
     return found
 
