@@ -126,3 +126,11 @@ def test_a_very_slow_root_is_not_on_the_axis():
     # The roots are those of z + exp(-z*tau), with a pair on the axis at pi/2, and -10^-20.
     model = Model("x' = -x(t - tau) - x^3\ny' = -y/10^20", real=["x", "y"])
     assert [point.kind for point in model.bifurcations("tau", (1, 2))] == ["hopf"]
+
+
+@pytest.mark.parametrize(("cubic", "interval"), [("1", (0, 15)), ("1", None), ("c", None)])
+def test_a_pair_that_turns_back_has_no_criticality(cubic, interval):
+    # F = (u - 1/2)^2 has a double root, so the real part of the pair has the speed 0.
+    model = Model(f"x' = y\ny' = -y - x - sqrt(3)/2*x(t - tau) - {cubic}*x^3", real=["x", "y"])
+    found = model.bifurcations("tau", interval)
+    assert {(p.kind, p.criticality, p.transversality) for p in found} == {("hopf", "degenerate", 0)}

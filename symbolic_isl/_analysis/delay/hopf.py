@@ -21,8 +21,8 @@ _CRITICALITY: dict[int | None, Criticality] = {
 }
 
 
-def at_numbers(record: BifurcationRecord) -> BifurcationRecord:
-    """With its normal form."""
+def at_numbers(record: BifurcationRecord, touching: bool = False) -> BifurcationRecord:
+    """With its normal form. `touching` if the pair is known to turn back at the axis."""
     assert record.frequency is not None
     values = {**record.point, record.parameter: record.value}
     l1, speed = at_values(Equation.of(record.system, record.parameter), values, record.frequency)
@@ -35,9 +35,24 @@ def at_numbers(record: BifurcationRecord) -> BifurcationRecord:
     if l1 != 0 and _unless_zero(l1) is None:
         note = step("The first Lyapunov coefficient cannot be told from 0.")
         return replace(record, transversality=_unless_zero(speed), notes=(*record.notes, note))
-    criticality = _CRITICALITY[side_of(l1)]
+    record = replace(record, transversality=_unless_zero(speed), coefficient=l1)
+    if record.transversality is None and l1 != 0 and not touching:
+        note = step(
+            "Its criticality is undecided: the speed is undefined, or cannot be told from 0."
+        )
+        return replace(record, notes=(*record.notes, note))
+    return replace(record, criticality=_CRITICALITY[side_of(l1)])
+
+
+def only_touching(record: BifurcationRecord) -> BifurcationRecord:
+    """The cubic coefficient tells what is born, and where, only if the pair crosses."""
+    note = step("The crossing is not transversal: its speed is exactly 0.")
     return replace(
-        record, transversality=_unless_zero(speed), coefficient=l1, criticality=criticality
+        record,
+        transversality=sp.S.Zero,
+        criticality="degenerate",
+        supercritical=None,
+        notes=(*record.notes, note),
     )
 
 

@@ -75,6 +75,11 @@ class Series:
         moving = (self.slope, *self.outline.where)
         return self.slope != 0 and not any(part.has(self.parameter) for part in moving)
 
+    @property
+    def touches(self) -> bool:
+        """Whether the pair turns back at the axis as the parameter moves the lag."""
+        return not self.crossing.direction and self.parameter not in self.factor.symbols
+
     @cached_property
     def first(self) -> sp.Expr:
         return tidy(self.parameter - self.turned / self.slope)
@@ -151,9 +156,11 @@ class Series:
         if record.kind != "hopf" or record.details.get("mode"):
             return record
         if record.is_numeric and len(record.system.parameters) == 1:
-            return hopf.at_numbers(record)
-        facts = all_of(record.system.hypotheses, conditions)
-        return hopf.with_coefficient(record, self.l1(turns), facts)
+            record = hopf.at_numbers(record, self.touches)
+        else:
+            facts = all_of(record.system.hypotheses, conditions)
+            record = hopf.with_coefficient(record, self.l1(turns), facts)
+        return hopf.only_touching(record) if self.touches else record
 
     def l1(self, turns: int | sp.Expr) -> sp.Expr | None:
         """In closed form, if there is a short one."""

@@ -170,6 +170,8 @@ def _settled_from(series: Series, head: BifurcationRecord, turns: int) -> int | 
     """The member from which on all have one criticality. None if that is not shown."""
     if head.criticality is None and head.supercritical is None:
         return None
+    if series.touches:
+        return turns
     numeric = head.is_numeric and len(head.system.parameters) == 1
     if numeric and head.coefficient != 0 and (cycle := _cycle(series)) is not None:
         return _by_reciprocals(series, head, turns, cycle)
@@ -180,6 +182,8 @@ def _settled_from(series: Series, head: BifurcationRecord, turns: int) -> int | 
 
 def _of_all(series: Series, turns: int, facts: Formula) -> BifurcationRecord:
     """With the criticality of any member from that one on, by the closed form of l1."""
+    if series.touches:
+        return hopf.only_touching(series.outline)
     more = sp.Dummy("k")
     known = all_of(facts, relation(more, ">="))
     return hopf.with_coefficient(series.outline, series.l1(turns + more), known)
