@@ -14,6 +14,7 @@ from symbolic_isl._analysis.records import AnalysisRecord, EquilibriumRecord
 from symbolic_isl._budget.run import stream
 from symbolic_isl._budget.worker import progress
 from symbolic_isl._crosscheck import bifurcations, equilibria
+from symbolic_isl._crosscheck.listed import Listed
 from symbolic_isl._crosscheck.outcome import CrossCheck, guarded
 from symbolic_isl._logic.formula import TRUE
 from symbolic_isl._logic.steps import Definition
@@ -98,8 +99,8 @@ def checked_bifurcations(
     return replace(_incomplete(record, found), bifurcations=tuple(kept), absences=())
 
 
-def _listed(record: BifurcationRecord) -> bifurcations.Listed:
-    return bifurcations.Listed(
+def _listed(record: BifurcationRecord) -> Listed:
+    return Listed(
         record.kind,
         record.value,
         tuple(record.point.values()),

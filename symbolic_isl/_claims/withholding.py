@@ -21,6 +21,8 @@ def checked_verdict(record: ClaimRecord) -> ClaimRecord:
     if record.says is None or record.verdict == "undecided":
         return record
     statement = _statement(record, record.says)
+    if record.verdict != "refuted":
+        statement = _generic(statement, record)
     if record.verdict == "proved":
         found = guarded(check_proved, statement, _known_values(record))
     elif record.verdict == "refuted":
@@ -37,7 +39,7 @@ def checked_correction(record: ClaimRecord) -> ClaimRecord:
     """The refutation stands, whatever becomes of its correction."""
     if record.correction is None:
         return record
-    statement = _statement(record, record.correction)
+    statement = _generic(_statement(record, record.correction), record)
     found = guarded(check_proved, statement, _known_values(record))
     both = record.cross_check + found
     if not found.disagreements:
@@ -64,16 +66,15 @@ def _statement(record: ClaimRecord, says: Formula) -> Statement:
         given = read(record.claim.given, general)
         says = read(record.claim.says, general) if says is record.says else says
         document = replace(general, system=system)
-    return Statement(
-        document, all_of(given, *_divisors(record)), says, record.derived_points, record.located
-    )
+    return Statement(document, given, says, record.derived_points, record.located)
 
 
-def _divisors(record: ClaimRecord) -> list[Formula]:
-    """The provisos that set only special values aside. Any other could hide a real failure."""
+def _generic(statement: Statement, record: ClaimRecord) -> Statement:
+    """With the provisos that set only special values aside. Any other could hide a real failure."""
     names = {*record.document.system.parameters, *record.document.auxiliary}
     relations = (p for p in record.provisos if isinstance(p, Relation) and p.op == "!=")
-    return [p for p in relations if free_symbols(p) <= names]
+    divisors = (p for p in relations if free_symbols(p) <= names)
+    return replace(statement, given=all_of(statement.given, *divisors))
 
 
 def with_points(record: ClaimRecord, translators: Sequence[Translator]) -> ClaimRecord:

@@ -165,12 +165,15 @@ class _Claim:
                     if (values := self._values(sample)) in seen:
                         continue
                     seen.append(values)
-                    if finding := confirmed(lambda s=sample: test(self._values(s))):  # type: ignore[misc]
+                    if finding := confirmed(partial(self._tested, test, sample)):
                         return CrossCheck(count + 1, (Disagreement(finding, decimals(values)),))
                     count += 1
                 if count == enough:
                     break
         return CrossCheck(count)
+
+    def _tested(self, test: Callable[[Values], str | None], sample: Sample) -> str | None:
+        return test(self._values(sample))
 
     def _values(self, sample: Sample) -> Values:
         """With any equation of `given` that holds a term solved for a parameter."""

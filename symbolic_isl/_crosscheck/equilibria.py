@@ -30,6 +30,8 @@ from symbolic_isl._logic.formula import TRUE, Formula, Relation, atoms
 from symbolic_isl._model.system import System
 
 _SAMPLES = 5
+_STARTS = 192
+"""Of Newton's method, shared among the samples."""
 _MOST_ON_A_BRANCH = 2
 _SIDES = {"stable": -1, "marginal": 0, "unstable": 1}
 
@@ -84,7 +86,8 @@ def check_equilibria(
         chosen = _samples(system, entries, provisos, all_provisos)
         is_searched = complete or any(entry.unknowns for entry in entries)
         cases = [sample.values() for sample in chosen]
-        searches = field.equilibria(cases) if cases and is_searched else [[] for _ in cases]
+        each = _STARTS // max(len(cases), 1)
+        searches = field.equilibria(cases, each) if cases and is_searched else [[] for _ in cases]
         for sample, values, rough in zip(chosen, cases, searches, strict=True):
             tests = [partial(_unlisted, field, entries, x, sample) for x in rough if complete]
             for entry in entries:

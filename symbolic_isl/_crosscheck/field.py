@@ -142,7 +142,10 @@ class Field:
         space, lags = self.system.space, tuple(map(value, self.lags))
         if space is None:
             return Linearisation(tuple(matrices), lags, self.is_map)
-        patches = None if space.ring is None else round(float(value(space.ring)))
+        size = None if space.ring is None else float(value(space.ring))
+        if size is not None and not (size >= 1 and size.is_integer()):
+            raise Unknown
+        patches = None if size is None else int(size)
         diffusion = np.diag(np.array([value(rate) for rate in space.diffusion]))
         return Linearisation(tuple(matrices), lags, self.is_map, diffusion, patches)
 

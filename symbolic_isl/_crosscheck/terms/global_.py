@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import suppress
-from functools import wraps
+from functools import partial, wraps
 
 import numpy as np
 import sympy as sp
@@ -179,7 +179,7 @@ def _divergence(evaluation: Evaluation, plane: Sequence[sp.Basic], weight: sp.Ba
             value = Evaluator(field.at(evaluation.setting.parameters, moved))
             return value(weight) * value(field.system.rhs[field.states.index(state)])
 
-        return sign(sum(slope(lambda step, x=x: flux(x, step)) for x in plane))  # type: ignore[misc]
+        return sign(sum(slope(partial(flux, x)) for x in plane))
 
     return set(_tried(divergence, _starts(evaluation, 3 * _STATES, {*field.states} - {*plane})))
 
