@@ -29,7 +29,7 @@ from symbolic_isl._budget.run import stream
 from symbolic_isl._logic.abstraction import positive_symbols
 from symbolic_isl._logic.evaluate import settle
 from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, any_of, relation
-from symbolic_isl._logic.simplify import QUICK, follows
+from symbolic_isl._logic.simplify import QUICK, follows, nonzero_factors
 from symbolic_isl._logic.steps import Definition, Proposition, step
 from symbolic_isl._model.schemes import STAGES, flow_of, stability_function
 from symbolic_isl._model.system import Scheme, System
@@ -49,7 +49,10 @@ def scheme_branches(system: System, radicals: bool = True) -> Iterator[Branch | 
     own = []
     for item in search_branches(flow, radicals):
         if isinstance(item, Coverage):
-            coverage = item
+            # Where the denominator vanishes, every point is fixed.
+            still = nonzero_factors([system.scheme.denominator], system.hypotheses)
+            provisos = (*item.provisos, *(p for p in still if not p.is_number))
+            coverage = replace(item, provisos=tuple(dict.fromkeys(provisos)))
         else:
             own.append(item)
             yield item

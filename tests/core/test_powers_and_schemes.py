@@ -153,3 +153,12 @@ def test_a_point_whose_residual_is_not_told_from_zero_is_not_lost(monkeypatch):
 def test_a_staircase_is_no_linear_flow():
     scheme = isl.Model("x' = ceil(x)/2 - x").discretize("implicit_euler", step="s")
     assert scheme.equations[x].has(sp.ceiling(Next(x)))
+
+
+@pytest.mark.parametrize(
+    ("denominator", "provisos"), [("log(s)", (sp.log(s),)), ("1 - exp(-s)", ())]
+)
+def test_a_denominator_that_may_vanish_is_a_proviso(denominator, provisos):
+    # At s = 1 the first scheme is the identity.
+    scheme = isl.Model("x' = -x").discretize("nonstandard", step="s", denominator=denominator)
+    assert analysed(scheme).provisos == provisos

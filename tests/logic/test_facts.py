@@ -83,7 +83,7 @@ def test_a_piece_that_is_not_taken_says_nothing():
 
 def test_a_certificate_that_rests_on_a_false_fact_is_rejected():
     # It derives b < exp(1.5) for every positive b from e < exp(1/2).
-    assert "not the one that the claim" in check_file(Path(__file__).with_name("false-fact.json"))
+    assert check_file(Path(__file__).with_name("false-fact.json")).status == "rejected"
 
 
 def test_a_constant_too_long_to_write_keeps_its_sign():
