@@ -37,6 +37,20 @@ def hides_divisor(node: sp.Expr, positive: Collection[sp.Expr]) -> bool:
     return may_divide_by_zero(node, positive) or any(hides_divisor(p, positive) for p in parts)
 
 
+def with_real_odd_roots(expression: sp.Expr, positive: Collection[sp.Expr]) -> sp.Expr:
+    """With each odd root continued to negative numbers, as the inverse of an odd power."""
+
+    def is_odd_root(node: sp.Expr) -> bool:
+        odd = node.is_Pow and node.exp.is_Rational and node.exp.q > 1 and node.exp.q % 2
+        return bool(odd and not is_positive(node.base, positive))
+
+    def continued(root: sp.Expr) -> sp.Expr:
+        sign, magnitude = (rebuilt(f(sp.Dummy()), [root.base]) for f in (sp.sign, sp.Abs))
+        return sign ** (root.exp.p % 2) * magnitude**root.exp
+
+    return expression.replace(is_odd_root, continued)
+
+
 def canonical(expression: sp.Expr, positive: Collection[sp.Expr], split: bool = True) -> sp.Expr:
     """The same value wherever the expression is real, with the insides of its kernels tidied.
 

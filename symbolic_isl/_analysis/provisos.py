@@ -70,13 +70,14 @@ def whole_exponents(system: System, sides: Sequence[sp.Expr]) -> list[sp.Expr]:
     return [sp.sin(sp.pi * n) for n in exponents if not n.has(*system.states)]
 
 
-def whole_exponents_at(system: System, branch: Branch, facts: Formula) -> list[sp.Expr]:
-    """Those of `whole_exponents` whose base may be negative, or not real, at the point itself."""
+def negative_bases_at(system: System, branch: Branch, facts: Formula) -> list[sp.Expr]:
+    """The powers with parameters as exponent whose base may be negative or unreal at the point."""
     point = dict(zip(system.states, branch.coordinates, strict=True))
-    if branch.unknowns:
-        facts = all_of(facts, _state_signs(system), TRUE if branch.solved else branch.exists)
+    facts = all_of(facts, TRUE if branch.solved else branch.exists)
 
     def matters(power: sp.Expr) -> bool:
+        if not power.exp.free_symbols or power.exp.has(*system.states):
+            return False
         try:
             base = put(power.base, point)
         except ZeroDivisionError:
@@ -85,7 +86,7 @@ def whole_exponents_at(system: System, branch: Branch, facts: Formula) -> list[s
             return False
         return not follows(facts, all_of(real_valued([base]), relation(base, ">=")), total=True)
 
-    return whole_exponents(system, list(filter(matters, signed_powers(system, system.steady))))
+    return list(filter(matters, sorted(sp.Tuple(*system.steady).atoms(sp.Pow), key=str)))
 
 
 def may_tie(system: System) -> bool:

@@ -8,20 +8,32 @@ from typing import TYPE_CHECKING
 
 import sympy as sp
 
+from symbolic_isl._algebra.kernels import with_real_odd_roots
 from symbolic_isl._algebra.ring import Ring, vanishes
 from symbolic_isl._analysis.cases import evaluated
 from symbolic_isl._analysis.feasibility import on_branch
 from symbolic_isl._analysis.naming import names
-from symbolic_isl._analysis.provisos import can_hold, whole_exponents_at
+from symbolic_isl._analysis.provisos import can_hold, negative_bases_at, whole_exponents
 from symbolic_isl._analysis.records import Branch
 from symbolic_isl._claims.fixing import put_in
 from symbolic_isl._claims.interior import INTERIOR, Interior
 from symbolic_isl._claims.meaning import NothingLeft, Undecidable, Values
+from symbolic_isl._claims.signs import lifted
 from symbolic_isl._claims.sites import GENERAL, is_defined
 from symbolic_isl._claims.solving import branches_of, branches_within, lies_on
 from symbolic_isl._errors import InputError, suggestion
+from symbolic_isl._logic.abstraction import positive_symbols
 from symbolic_isl._logic.evaluate import settle
-from symbolic_isl._logic.formula import FALSE, TRUE, Formula, all_of, negation, relation, substitute
+from symbolic_isl._logic.formula import (
+    FALSE,
+    TRUE,
+    Formula,
+    all_of,
+    expressions,
+    negation,
+    relation,
+    substitute,
+)
 from symbolic_isl._logic.simplify import follows
 from symbolic_isl._model.document import Point
 from symbolic_isl._model.system import System
@@ -31,7 +43,7 @@ if TYPE_CHECKING:
 
 _SECONDS_IN_GENERAL = 10.0
 _UNDEFINED = "the point is not defined at the given values"
-_WHOLE = "a whole exponent allows a negative base, which {} leaves out; {}"
+_NO_NEGATIVE_BASE = "infeasible points at which a symbolic power has a negative base are left out"
 
 
 @dataclass(frozen=True)
@@ -55,11 +67,14 @@ def shape_of(context: Context, argument: sp.Basic) -> Shape:
     found, system = _shape(context, argument), context.system
     if found.name == GENERAL:
         return found
-    whole = whole_exponents_at(system, found.branch, context.facts)
+    powers = negative_bases_at(system, found.branch, context.facts)
+    whole = whole_exponents(system, powers)
     provisos = tuple(dict.fromkeys((*found.branch.provisos, *whole)))
     if not can_hold([p for p in provisos if p.has(sp.sin) and p.has(sp.pi)], context.facts):
-        raise Undecidable(_WHOLE.format(found.name, "fix it, as in n = 2"))
-    return replace(found, branch=replace(found.branch, provisos=provisos))
+        raise Undecidable("a whole exponent allows a negative base; fix its value, as in n = 2")
+    # Otherwise the base is negative at infeasible points only.
+    remarks = found.remarks + (_NO_NEGATIVE_BASE,) * bool(powers and found.implicit and not whole)
+    return replace(found, branch=replace(found.branch, provisos=provisos), remarks=remarks)
 
 
 def _shape(context: Context, argument: sp.Basic) -> Shape:
@@ -109,15 +124,21 @@ def _named(context: Context, name: str) -> Shape:
         raise InputError(f"there is no point '{name}'", suggestion(name, dict.fromkeys(choices)))
     branch, settings = known[name], document.settings
     thawed = {p: value for p, value in settings.items() if p not in context.settings}
-    if any(context.values.get(p) != value.xreplace(context.values) for p, value in thawed.items()):
-        branch = _continued(context, name, branch, thawed)
+    varied = any(context.values.get(p) != v.xreplace(context.values) for p, v in thawed.items())
+    freed = context.values_beyond_signs | (context.original.system.real - document.system.real)
+    if _rests_on_signs(branch, freed):
+        wider = lifted(context.original, context.values_beyond_signs).system
+        branch = _continued(context, name, branch, thawed, wider)
+    elif varied:
+        branch = _continued(context, name, branch, thawed, context.original.system)
     if _gains_negative_bases(context, branch):
         # The branch's own conditions are then too narrow, so its formula is judged afresh.
+        if branch.unknowns:
+            raise Undecidable(f"{name} leaves out the negative bases that a whole exponent allows")
         there = _at_values(context, replace(branch, exists=TRUE))
-        roots = (k for k in Ring(there.coordinates).kernels if k.is_Pow and k.exp.is_Rational)
-        if there.unknowns or any(root.exp.q % 2 for root in roots):
-            raise Undecidable(_WHOLE.format(name, "use `interior`, or declare it under [points]"))
-        return Shape(name, there)
+        positive = positive_symbols(context.signs)
+        real = tuple(with_real_odd_roots(value, positive) for value in there.coordinates)
+        return Shape(name, replace(there, coordinates=real))
     # The branch was found under the default signs. Beyond them a root may have changed its value.
     doubtful = (
         context.beyond_default_signs
@@ -131,12 +152,21 @@ def _gains_negative_bases(context: Context, branch: Branch) -> bool:
     if not context.values:
         return False
     fixed = (relation(p, "=", v) for p, v in context.values.items() if v.is_number)
-    whole = whole_exponents_at(context.original.system, branch, all_of(context.facts, *fixed))
-    return any(proviso.xreplace(context.values) == 0 for proviso in whole)
+    powers = negative_bases_at(context.original.system, branch, all_of(context.facts, *fixed))
+    return any(power.exp.xreplace(context.values).is_Integer for power in powers)
 
 
-def _continued(context: Context, name: str, branch: Branch, settings: Values) -> Branch:
-    """The branch of the model with these parameters free on which the named one lies."""
+def _rests_on_signs(branch: Branch, names: frozenset[sp.Symbol]) -> bool:
+    """Whether a power or logarithm of these may have been split, as (b/c)^n into b^n / c^n."""
+    parts = sp.Tuple(*branch.coordinates, *branch.where, *expressions(branch.exists))
+    powers = (power for power in parts.atoms(sp.Pow) if not power.exp.is_Rational)
+    return any(node.args[0].free_symbols & names for node in (*powers, *parts.atoms(sp.log)))
+
+
+def _continued(
+    context: Context, name: str, branch: Branch, settings: Values, general: System
+) -> Branch:
+    """The branch of a model with fewer values or signs on which the named one lies."""
     system = context.statement.document.system
 
     def holds(wider: Branch) -> bool:
@@ -148,9 +178,9 @@ def _continued(context: Context, name: str, branch: Branch, settings: Values) ->
         known = set(there.unknowns) <= set(system.states)
         return known and follows(facts, lies_on(system, branch.coordinates, there))
 
-    found = [wider for wider in branches_of(context.original.system)[0] if holds(wider)]
+    found = [wider for wider in branches_of(general)[0] if holds(wider)]
     if len(found) != 1 or (found[0].unknowns and not branch.unknowns and not context.nearby):
-        fixed = ", ".join(map(str, settings))
+        fixed = ", ".join(map(str, settings)) or "the sign of a parameter"
         raise Undecidable(
             f"{name} is named with {fixed} fixed, and cannot be told from the other equilibria "
             "once that varies; declare it under [points]"

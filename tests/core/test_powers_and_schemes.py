@@ -39,10 +39,36 @@ def test_a_whole_exponent_allows_a_negative_base(equations, says, given):
     assert verdict(equations, says, given, real=["x"])["verdict"] == "proved"
 
 
-@pytest.mark.parametrize("says", ["feasible(E1)", "not feasible(E1)"])
-def test_an_odd_root_of_a_negative_number_is_not_denied(says):
-    # x^3 = a has a real root for a < 0, which a^(1/3) does not stand for.
-    assert verdict("x' = a - x^n", says, "n = 3, a < 0", real=["x"])["verdict"] == "undecided"
+def test_an_odd_root_of_a_negative_number_is_real():
+    # x^3 = -8 at x = -2, where the slope is -12.
+    says = "stable(E1) and at(E1, x) = -2"
+    assert verdict("x' = a - x^n", says, "n = 3, a = -8")["verdict"] == "proved"
+
+
+@pytest.mark.parametrize("given", ["n = 1, b < g", "n = 3, b < g"])
+def test_an_infeasible_point_with_a_negative_base_is_still_an_equilibrium(given):
+    # Mackey and Glass: x^n = b/g - 1, where the slope is n*g*(g - b)/b.
+    assert verdict("x' = b*x/(1 + x^n) - g*x", "unstable(E2)", given)["verdict"] == "proved"
+
+
+@pytest.mark.parametrize(
+    ("equations", "says", "given"),
+    [
+        # The points are (b/c)^(1/n), log(b/c)/log(a), and K with the slope -r*n.
+        ("x' = b - c*x^n", "feasible(E1)", "b < 0, c < 0"),
+        ("x' = b - c*x^n", "feasible(E1)", "b = -1, c = -2"),
+        ("x' = b - c*a^x", "feasible(E1)", "b < 0, c < 0, a > 1"),
+        ("x' = r*x*(1 - (x/K)^n)", "stable(E2)", "K < 0"),
+    ],
+)
+def test_a_power_is_not_split_over_factors_whose_signs_are_lifted(equations, says, given):
+    assert verdict(equations, says, given, real=["x"])["verdict"] == "proved"
+
+
+def test_a_claim_says_that_it_leaves_out_infeasible_negative_bases():
+    # At n = 2 the point -sqrt(a) is unstable.
+    found = verdict("x' = a - x^n", "stable(P)", points={"P": {"x": "x"}})
+    assert any("negative base" in note for note in found["notes"])
 
 
 @pytest.mark.parametrize("point", ["interior", "P"])
