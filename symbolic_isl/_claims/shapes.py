@@ -18,7 +18,6 @@ from symbolic_isl._analysis.records import Branch
 from symbolic_isl._claims.fixing import put_in
 from symbolic_isl._claims.interior import INTERIOR, Interior
 from symbolic_isl._claims.meaning import NothingLeft, Undecidable, Values
-from symbolic_isl._claims.signs import lifted
 from symbolic_isl._claims.sites import GENERAL, is_defined
 from symbolic_isl._claims.solving import branches_of, branches_within, lies_on
 from symbolic_isl._errors import InputError, suggestion
@@ -36,6 +35,7 @@ from symbolic_isl._logic.formula import (
 )
 from symbolic_isl._logic.simplify import follows
 from symbolic_isl._model.document import Point
+from symbolic_isl._model.signs import lifted
 from symbolic_isl._model.system import System
 
 if TYPE_CHECKING:
