@@ -250,7 +250,9 @@ class _Claim:
                 found = truth(self.says, self._judge(setting, True))
                 if found is False:
                     return f"it was proved, but evaluates to false{_at_points(setting)}"
-                is_told |= found is not None or self._is_refutable
+                is_told |= (
+                    found is not None or self._is_refutable or None in setting.chosen.values()
+                )
         if not is_told:
             raise Unknown
         return None
