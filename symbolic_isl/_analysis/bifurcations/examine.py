@@ -5,10 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, replace
 from itertools import combinations
 
-import flint
 import sympy as sp
 
-from symbolic_isl._algebra.computed import ComplexBall, Rows
+from symbolic_isl._algebra.computed import ComplexBall, Rows, charpoly, rough_eigenvalues
 from symbolic_isl._algebra.enclosure import precision
 from symbolic_isl._algebra.resolvent import Resolvent
 from symbolic_isl._algebra.roots import Ball
@@ -78,9 +77,21 @@ def _spectrum(point: Critical, bits: int, multiplicity: int) -> Spectrum | None:
 
 
 def _eigenvalues(matrix: Rows, bits: int) -> list[ComplexBall]:
-    """At a multiple eigenvalue a QR step gains less than a bit, so FLINT's own limit is too low."""
-    middle = flint.acb_mat(flint.arb_mat(matrix).mid())
-    return [z.mid() for z in middle.eig(algorithm="approx", maxiter=4 * bits)]
+    """QR may stop far from a defective eigenvalue, so Aberth's iteration carries on from there."""
+    roots, full = rough_eigenvalues(matrix), [Ball(1), *charpoly(matrix)]
+    moving = list(range(len(roots)))
+    for _ in range(bits):
+        for k in list(moving):
+            z, value, slope = roots[k], ComplexBall(0), ComplexBall(0)
+            for part in full:
+                value, slope = value * z + part, slope * z + value
+            pull = sum(1 / (z - other) for other in roots if other != z)
+            change = value / (slope - value * pull)
+            if value.contains(0) or not change.is_finite() or (z - change).mid() == z:
+                moving.remove(k)
+            else:
+                roots[k] = (z - change).mid()
+    return roots
 
 
 def _rounded(z: ComplexBall, tiny: Ball) -> complex:
