@@ -27,10 +27,13 @@ class Clause:
     """What the claim supposes for this part with `implies`. Half of an `iff` supposes nothing."""
 
 
-def clauses(says: Formula, needs: Callable[[Atom, bool], Hashable]) -> list[Clause]:
+def clauses(
+    says: Formula, needs: Callable[[Atom, bool], Hashable], seeks: Callable[[Atom, bool], bool]
+) -> list[Clause]:
     """The parts of the formula, with those left joined that need the same hypotheses.
 
     `needs` gives None for an atom that brings no hypothesis, and else a key that tells it apart.
+    `seeks` tells the atoms which say that a point exists, and so must not suppose it.
     """
 
     def key(clause: Clause) -> Hashable:
@@ -39,7 +42,7 @@ def clauses(says: Formula, needs: Callable[[Atom, bool], Hashable]) -> list[Clau
 
     groups: dict[Hashable, list[Clause]] = {}
     for part in conjuncts(says):
-        pieces = list(_split(part))
+        pieces = list(_split(part, seeks))
         whole = len(set(map(key, pieces))) == 1
         for clause in [Clause(part, pieces[0].premise)] if whole else pieces:
             groups.setdefault(key(pieces[0] if whole else clause), []).append(clause)
@@ -47,22 +50,30 @@ def clauses(says: Formula, needs: Callable[[Atom, bool], Hashable]) -> list[Clau
     return list(joined) or [Clause(says)]
 
 
-def _split(formula: Formula) -> Iterator[Clause]:
+def _split(formula: Formula, seeks: Callable[[Atom, bool], bool]) -> Iterator[Clause]:
     match formula:
         case And(parts):
             for part in parts:
-                yield from _split(part)
+                yield from _split(part, seeks)
         case Implies(premise, conclusion):
-            for clause in list(_split(conclusion)) or [Clause(TRUE)]:
+            for clause in list(_split(conclusion, seeks)) or [Clause(TRUE)]:
                 yield Clause(Implies(premise, clause.says), all_of(premise, clause.premise))
         case Iff(left, right):
             for first, second in ((left, right), (right, left)):
-                yield from (Clause(Implies(first, clause.says)) for clause in _split(second))
+                yield from (Clause(Implies(first, clause.says)) for clause in _split(second, seeks))
         case Not(Or(parts)):
-            yield from _split(And(tuple(map(Not, parts))))
+            yield from _split(And(tuple(map(Not, parts))), seeks)
         case Not(Implies(premise, conclusion)):
-            yield from _split(And((premise, Not(conclusion))))
+            yield from _split(And((premise, Not(conclusion))), seeks)
         case Not(Not(part)):
-            yield from _split(part)
+            yield from _split(part, seeks)
+        case Or(parts):
+            for k, part in enumerate(parts):
+                sought = any(seeks(*signed) for signed in signed_atoms(part))
+                if sought and len(pieces := list(_split(part, seeks))) > 1:
+                    for piece in pieces:
+                        yield from _split(Or((*parts[:k], piece.says, *parts[k + 1 :])), seeks)
+                    return
+            yield Clause(formula)
         case _:
             yield Clause(formula)

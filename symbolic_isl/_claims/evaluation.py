@@ -17,7 +17,7 @@ from symbolic_isl._claims.interior import INTERIOR
 from symbolic_isl._claims.meaning import Meaning, NothingLeft, Undecidable
 from symbolic_isl._claims.shapes import interior_in_general
 from symbolic_isl._claims.sites import GENERAL, Site
-from symbolic_isl._claims.slopes import masked, unmasked
+from symbolic_isl._claims.slopes import is_parameter, masked, unmasked
 from symbolic_isl._claims.statement import EXISTENTIAL
 from symbolic_isl._claims.vocabulary import POINT_ROLES, all_terms, bindings_of, roles
 from symbolic_isl._errors import InputError
@@ -25,7 +25,8 @@ from symbolic_isl._logic.formula import expressions
 
 _EXPRESSIONS = {"bound", "expression", "function", "lag", "polynomial"}
 """The arguments in which a new name is a slip, and not a point or a variable."""
-_BINDERS = ("at", "derivative")
+_IN_A_VARIABLE = ("coefficient", "derivative")
+_BINDERS = ("at", *_IN_A_VARIABLE)
 """These treat the states in their argument as variables, and must not catch a point's unknowns."""
 _NEW_VARIABLE = ("charpoly", "mode_charpoly")
 
@@ -36,7 +37,7 @@ class Scope:
 
     context: Context
     masking: bool = False
-    """Within `at` or `derivative`."""
+    """Within `at`, `coefficient` or `derivative`."""
     at_a_point: bool = False
     """Within `at`."""
 
@@ -221,7 +222,7 @@ class Evaluator:
         context, name = scope.context, term.name
         inner = Scope(context, scope.masking or name in _BINDERS, scope.at_a_point or name == "at")
         arguments = [self._argument(term, role, node, inner) for role, node in roles(term)]
-        if name == "derivative" and not scope.at_a_point:
+        if name in _IN_A_VARIABLE and not scope.at_a_point:
             along = self._along_first_point(term, inner)
             arguments[0] = arguments[0] if along is None else along
         asked = len(context.gathered.required)
@@ -253,14 +254,16 @@ class Evaluator:
         return value if role == "matrix" or term.name == "at" else kinds.scalar(value)
 
     def _along_first_point(self, term: sp.Expr, scope: Scope) -> sp.Basic | None:
-        """The subject of a derivative in a parameter, with its bare states as coordinates."""
-        (_, node), (_, variable) = roles(term)
+        """The subject of a term in a parameter, with its bare states as coordinates."""
+        (_, node), (_, variable), *_ = roles(term)
         context, first = scope.context, scope.context.gathered.first
         bare = _bare(node) & set(context.system.states)
-        if first is None or not bare or variable in context.system.states:
+        if first is None or not bare or not is_parameter(context, variable):
             return None
         if context.bindings or first[1]:
-            raise Undecidable("beside bindings, write at(E, x) for the coordinate in a derivative")
+            raise Undecidable(
+                f"beside bindings, write at(E, x) for the coordinate in a {term.name}"
+            )
         site = self.first_point(context)
         assert site is not None
         point = {x: masked(site.point[x], context) for x in bare}

@@ -27,12 +27,29 @@ def unmasked(value: sp.Basic, context: Context) -> sp.Basic:
     return value.xreplace({mask: state for state, mask in context.gathered.masks.items()})
 
 
+def is_parameter(context: Context, name: sp.Basic) -> bool:
+    return name in (*context.original.system.parameters, *context.original.auxiliary)
+
+
+def require_explicit(context: Context, expression: sp.Expr, variable: sp.Symbol) -> None:
+    """The expression must not depend on the variable through the unknowns of an implicit point."""
+    if not is_parameter(context, variable):
+        return
+    for site in (site for site in context.gathered.named if site.implicit):
+        unknowns = (masked(unknown, context) for unknown in site.branch.unknowns)
+        if expression.has(*unknowns) and sp.Tuple(*_equations(site)).has(variable):
+            raise Undecidable(
+                f"the coordinates of {site.name} are not explicit in {variable}; "
+                "declare them under [points]"
+            )
+
+
 def total_derivative(context: Context, expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
     """The unknowns of the first implicit point must be masked in the expression."""
     defined = expand_definitions(context.gathered.definitions)
     expression = expression.xreplace({name: masked(v, context) for name, v in defined.items()})
     moving = {variable: sp.S.One}
-    if variable in (*context.original.system.parameters, *context.original.auxiliary):
+    if is_parameter(context, variable):
         # Sites at other values may have the same unknowns. The latest is this expression's.
         for site in [site for site in reversed(context.gathered.named) if site.implicit]:
             unknowns = [masked(unknown, context) for unknown in site.branch.unknowns]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from symbolic_isl._algebra.calculus import domain
 from symbolic_isl._algebra.kernels import is_positive
 from symbolic_isl._claims.clauses import Clause, clauses
 from symbolic_isl._claims.meaning import Values
-from symbolic_isl._claims.vocabulary import read, require_unsimplified
+from symbolic_isl._claims.vocabulary import bindings_of, read, require_unsimplified
 from symbolic_isl._logic.formula import (
     Atom,
     Formula,
@@ -49,11 +50,22 @@ class Statement:
     def of(document: Document, claim: Claim) -> Statement:
         general = document.unfixed
         found = Statement(document, read(claim.given, general), read(claim.says, general))
-        set_low = (p for p, v in {**document.settings, **found.values}.items() if not v.is_positive)
-        for name in (*found.lifted, *general.system.real, *set_low):
+        for name in (*found.lifted, *general.system.real, *found._not_kept_positive()):
             if name.is_nonnegative:
                 require_unsimplified(name, (claim.given, claim.says), general)
         return found
+
+    def _not_kept_positive(self) -> Iterator[sp.Symbol]:
+        """The names to which a value, a binding or a point may give another sign."""
+        whole = all_of(self.given, self.says)
+        terms = sp.Tuple(*expressions(whole)).atoms(AppliedUndef)
+        bound = (binding.args for term in terms for binding in bindings_of(term))
+        values = (*self.document.settings.items(), *self.values.items(), *bound)
+        low = {str(name) for name, value in values if not value.is_positive}
+        system = self.document.unfixed.system
+        yield from (name for name in system.parameters if name.name in low)
+        if not self.is_plain(whole):
+            yield from system.states
 
     @cached_property
     def names(self) -> frozenset[str]:
@@ -107,11 +119,11 @@ class Statement:
 
     @cached_property
     def clauses(self) -> list[Clause]:
-        return clauses(self.says, self._needs)
+        return clauses(self.says, self._needs, self._seeks)
 
     def _needs(self, atom: Atom, asserted: bool) -> object:
         if isinstance(atom, Holds):
-            return atom, asserted and atom.term.name in EXISTENTIAL and self._may_be_implicit(atom)
+            return atom, self._seeks(atom, asserted)
         system = self.document.system
         if not self.is_plain(atom) or not free_symbols(atom) <= set(self._parameters):
             return atom
@@ -119,6 +131,9 @@ class Statement:
         needs = (u for side in expressions(atom) for u, _ in domain(side))
         return None if all(is_positive(u, positive) for u in needs) else atom
 
-    def _may_be_implicit(self, atom: Holds) -> bool:
+    def _seeks(self, atom: Atom, asserted: bool) -> bool:
+        """Whether the atom says that a point exists which may be implicit."""
+        if not (asserted and isinstance(atom, Holds) and atom.term.name in EXISTENTIAL):
+            return False
         point = self.document.points.get(str(atom.term.args[0])) if atom.term.args else None
         return point is None or sp.Tuple(*point.coordinates).has(*self.document.system.states)

@@ -165,21 +165,30 @@ class Translator:
 
         `asserted` is whether the formula stands in a positive position of `says`; None in `given`.
         """
+        return self._translated(formula, positive, bool(asserted), supposed=asserted is None)
+
+    def _translated(
+        self, formula: Formula, positive: bool, asserted: bool, supposed: bool
+    ) -> Formula:
+        """What is `supposed` stands as a premise does: an atom that it denies is asserted."""
+
+        def alike(part: Formula) -> Formula:
+            return self._translated(part, positive, asserted, supposed)
+
         match formula:
             case Relation() | Holds():
-                return self._side_of(self._atom(formula, asserted), positive)
+                position = None if supposed and not asserted else asserted
+                return self._side_of(self._atom(formula, position), positive)
             case Not(part):
-                opposite = None if asserted is None else not asserted
-                return negation(self.formula(part, not positive, opposite))
+                return negation(self._translated(part, not positive, not asserted, supposed))
             case And(parts):
-                return all_of(*(self.formula(part, positive, asserted) for part in parts))
+                return all_of(*map(alike, parts))
             case Or(parts):
-                return any_of(*(self.formula(part, positive, asserted) for part in parts))
+                return any_of(*map(alike, parts))
             case Implies(premise, conclusion):
-                return self.formula(Or((Not(premise), conclusion)), positive, asserted)
+                return alike(Or((Not(premise), conclusion)))
             case Iff(left, right):
-                both = And((Implies(left, right), Implies(right, left)))
-                return self.formula(both, positive, asserted)
+                return alike(And((Implies(left, right), Implies(right, left))))
 
     def _side_of(self, meaning: Meaning, positive: bool) -> Formula:
         self.findings += [step for step in meaning.steps if step not in self.findings]

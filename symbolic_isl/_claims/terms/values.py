@@ -11,7 +11,7 @@ from symbolic_isl._algebra.ring import by_powers
 from symbolic_isl._analysis.linearise import characteristic
 from symbolic_isl._claims.context import Context
 from symbolic_isl._claims.kinds import MATRIX, kind_of, scalar
-from symbolic_isl._claims.slopes import total_derivative
+from symbolic_isl._claims.slopes import require_explicit, total_derivative
 from symbolic_isl._errors import InputError
 from symbolic_isl._logic.formula import FALSE, Formula, all_of, relation
 
@@ -47,7 +47,10 @@ def entry(_: Context, matrix: sp.Basic, row: sp.Basic, column: sp.Basic) -> sp.E
     return given[_count(row, 1, given.rows) - 1, _count(column, 1, given.rows) - 1]
 
 
-def coefficient(_: Context, polynomial: sp.Basic, variable: sp.Basic, power: sp.Basic) -> sp.Expr:
+def coefficient(
+    context: Context, polynomial: sp.Basic, variable: sp.Basic, power: sp.Basic
+) -> sp.Expr:
+    require_explicit(context, scalar(polynomial), variable)
     found = by_powers(scalar(polynomial), [variable])
     if found is None:
         raise InputError(f"this is not a polynomial in {variable}", "Take the coefficient of one.")

@@ -1,0 +1,65 @@
+"""What a name or a point stands for, where a term or a connective could change it.
+
+Expected values are worked by hand, as the comment on each model says.
+"""
+
+import pytest
+import sympy as sp
+
+import symbolic_isl as isl
+
+# X is the one root of x^3 + x = a, which is no polynomial in a. Its eigenvalue is -1 - 3*x^2.
+CUBIC = isl.Model("x' = a - x - x^3", points={"X": {"x": "x"}})
+# X is (d/b, 1 - d/b), so its second coordinate has the coefficient -1/b in d.
+PREY = isl.Model(
+    "x' = x*(1 - x) - x*y\ny' = y*(b*x - d)", points={"X": {"x": "x", "y": "y", "where": "y > 0"}}
+)
+# U is a/b, and exists exactly if a > b. It is then stable, with the eigenvalue -a.
+LOGISTIC = isl.Model("x' = x*(a - b*x)", points={"U": {"x": "x", "where": "x > 1"}})
+# X is -1, or a - 1, which is feasible exactly if a >= 1.
+TWINS = isl.Model("x' = (x + 1)*(a - 1 - x)", points={"X": {"x": "x"}})
+
+
+@pytest.mark.parametrize(
+    ("model", "given", "says", "verdict"),
+    [
+        (CUBIC, None, "coefficient(at(X, x), a, 1) = 0", "undecided"),
+        (CUBIC, "a = 2", "coefficient(at(X, x), a, 0) = 1", "undecided"),
+        (CUBIC, None, "coefficient(x*at(X, x), x, 1) = at(X, x)", "proved"),
+        (CUBIC, None, "coefficient(x*at(X, x), x, 2) = 1", "refuted"),
+        (CUBIC, None, "coefficient(charpoly(X, z), z, 0) = 1 + 3*x^2", "proved"),
+        (CUBIC, None, "coefficient(rhs(x), a, 1) = 1 and stable(X)", "proved"),
+        (PREY, None, "coefficient(at(X, y), d, 1) = -1/b", "undecided"),
+        (PREY, None, "coefficient(y, d, 1) = 0 and stable(X)", "undecided"),
+        (PREY, None, "coefficient(at(interior, y), d, 1) = -1/b", "proved"),
+        (LOGISTIC, None, "(feasible(U) and stable(U)) or a < b/2", "refuted"),
+        (LOGISTIC, None, "stable((0)) or (feasible(U) and stable(U))", "refuted"),
+        (LOGISTIC, None, "(feasible(U) and stable(U)) or a <= b", "proved"),
+        (LOGISTIC, "not feasible(U)", "a <= b", "proved"),
+        (LOGISTIC, "not feasible(U)", "a < b/2", "refuted"),
+        (LOGISTIC, "not (not feasible(U))", "a > b", "proved"),
+        (LOGISTIC, None, "derivative(a*b, b, a = b) = 2*b", "proved"),
+        (LOGISTIC, "a = b", "derivative(a*b, b) = b", "proved"),
+    ],
+)
+def test_verdicts(model, given, says, verdict):
+    found = model.verify(says, given=given)
+    assert found.verdict == verdict
+    assert not found.to_json()["cross_check"]["disagreements"]
+    assert not found or isl.check(found.certificate)
+
+
+def test_one_point_that_is_not_feasible_does_not_make_none_feasible(monkeypatch):
+    monkeypatch.setenv("ISL_CROSS_CHECK", "off")
+    assert TWINS.verify("a < 1", given="not feasible(X)")
+
+
+@pytest.mark.parametrize(
+    "says", ["at((-1), sqrt(x^2)) = -1", "at((1), abs(a), a = -1) = -1", "at((0), sign(x)) = 1"]
+)
+def test_a_positive_symbol_does_not_simplify_a_value_of_another_sign(says):
+    x, a = sp.symbols("x a", positive=True)
+    model = isl.Model({x: a - x})
+    with pytest.raises(isl.InputError, match="SymPy takes"):
+        model.verify(says)
+    assert model.verify("at((1), abs(a), a = 2) = 2 and at(interior, x) = a")
