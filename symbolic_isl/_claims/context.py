@@ -26,6 +26,7 @@ from symbolic_isl._logic.formula import (
     all_of,
     any_of,
     conjuncts,
+    free_symbols,
     negation,
     relation,
     substitute,
@@ -224,12 +225,21 @@ class Context:
         if key not in self._derived:
             self._derived[key] = replace(
                 self.thawed(values),
+                original=self.statement.unbounded(self.thawed(values).original, values),
                 values={**self.thawed(values).values, **values},
                 given=TRUE,
                 bindings=(*self.bindings, *(written or map(sp.Tuple, values, values.values()))),
                 nearby=False,
             )
-        return self._derived[key]
+        bound = self._derived[key]
+        # The term takes `assume` for granted at its own values, so it must hold there too.
+        for part in conjuncts(bound.original.system.assume):
+            if free_symbols(part) & values.keys():
+                there = substitute(part, bound.values)
+                # Numbers that break it are an input error, once the model is made with them.
+                if there != FALSE:
+                    self.restrict(there)
+        return bound
 
     def thawed(self, names: Collection[sp.Symbol]) -> Context:
         """The same model, but with these among the `values` rather than the `settings`."""

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import sympy as sp
@@ -116,6 +116,17 @@ class Statement:
         names = self.lifted & {*document.system.parameters, *document.auxiliary}
         floors = (relation(name, ">=") for name in document.system.parameters if name in names)
         return signs.lifted(document, names, all_of(*(f for f in floors if follows(self.plain, f))))
+
+    def unbounded(self, document: Document, names: Collection[sp.Symbol]) -> Document:
+        """A widened document without the bounds at 0 of these names, which take other values."""
+        own = conjuncts(self.document.system.assume)
+        floors = {relation(name, ">=") for name in self.lifted if name in names} - {*own}
+        lags = {relation(lag, ">=") for lag in document.system.delays}
+        parts = conjuncts(document.system.assume)
+        kept = [part for part in parts if part not in floors - lags]
+        if len(kept) == len(parts):
+            return document
+        return replace(document, system=replace(document.system, assume=all_of(*kept)))
 
     @cached_property
     def clauses(self) -> list[Clause]:

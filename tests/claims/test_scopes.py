@@ -63,3 +63,20 @@ def test_a_positive_symbol_does_not_simplify_a_value_of_another_sign(says):
     with pytest.raises(isl.InputError, match="SymPy takes"):
         model.verify(says)
     assert model.verify("at((1), abs(a), a = 2) = 2 and at(interior, x) = a")
+
+
+def test_assume_at_the_values_of_a_binding_is_a_proviso():
+    # X is 1 - a, so with 2*a for a it exists exactly if 2*a < 1.
+    points = {"X": {"x": "x", "where": "x > 0"}}
+    model = isl.Model("x' = x*(1 - a - x)", assume="a < 1", points=points)
+    found = model.verify("feasible(X, a = 2*a)")
+    assert found.provisos == ("2*a < 1",)
+    assert isl.check(found.certificate)
+    assert model.verify("feasible(X, a = a/2)").provisos == ()
+
+
+@pytest.mark.parametrize("value", ["g - 1", "-1"])
+def test_a_bound_in_given_says_nothing_of_the_value_of_a_binding(value):
+    # The one equilibrium is g, which is negative at both values if g < 1.
+    model = isl.Model("x' = g - x", points={"X": {"x": "x"}})
+    assert model.verify(f"feasible(X, g = {value})", given="g >= 0").verdict == "refuted"
