@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import sympy as sp
 
@@ -41,6 +42,13 @@ Place = tuple[sp.Basic, tuple[sp.Basic, ...]]
 """A point as the claim writes it, and the bindings under which it stands."""
 
 
+class Need(NamedTuple):
+    """What a derivative asks of a value: that it is not 0, or else that it is real."""
+
+    value: sp.Expr
+    nonzero: bool
+
+
 @dataclass
 class Gathered:
     """What the terms have added to the clause."""
@@ -68,6 +76,8 @@ class Gathered:
     """The names of the unknown coordinates of the other implicit points."""
     masks: dict[sp.Symbol, sp.Symbol] = field(default_factory=dict)
     """Stand-ins for the first one's unknowns, where the states are also variables."""
+    needs: list[Need] = field(default_factory=list)
+    """Those that wait for the point at which the derivative is taken."""
     thawed: bool = False
     """A term has varied a parameter that the document fixes."""
 

@@ -17,7 +17,7 @@ from symbolic_isl._claims.interior import INTERIOR
 from symbolic_isl._claims.meaning import Meaning, NothingLeft, Undecidable
 from symbolic_isl._claims.shapes import interior_in_general
 from symbolic_isl._claims.sites import GENERAL, Site
-from symbolic_isl._claims.slopes import is_parameter, masked, unmasked
+from symbolic_isl._claims.slopes import is_parameter, masked, meet_needs, unmasked
 from symbolic_isl._claims.statement import EXISTENTIAL
 from symbolic_isl._claims.vocabulary import POINT_ROLES, all_terms, bindings_of, roles
 from symbolic_isl._errors import InputError
@@ -154,7 +154,7 @@ class Evaluator:
             gathered.required += required
             gathered.named += named
             return found
-        before = len(gathered.required), len(gathered.named)
+        before = len(gathered.required), len(gathered.named), len(gathered.needs)
         found = self._evaluated(term, scope)
         if isinstance(found, sp.Basic) and (scope.masking or term.name in _BINDERS):
             points = [a for role, a in roles(term) if role in POINT_ROLES and str(a) != GENERAL]
@@ -162,7 +162,8 @@ class Evaluator:
                 found = unmasked(found, scope.context)
             elif points:
                 found = masked(found, scope.context)
-        self._known[key] = (found, gathered.required[before[0] :], gathered.named[before[1] :])
+        if len(gathered.needs) == before[2]:
+            self._known[key] = (found, gathered.required[before[0] :], gathered.named[before[1] :])
         return found
 
     def _evaluated(self, term: sp.Expr, scope: Scope) -> Any:
@@ -221,6 +222,7 @@ class Evaluator:
     def _applied(self, term: sp.Expr, scope: Scope) -> Any:
         context, name = scope.context, term.name
         inner = Scope(context, scope.masking or name in _BINDERS, scope.at_a_point or name == "at")
+        waiting = len(context.gathered.needs)
         arguments = [self._argument(term, role, node, inner) for role, node in roles(term)]
         if name in _IN_A_VARIABLE and not scope.at_a_point:
             along = self._along_first_point(term, inner)
@@ -232,6 +234,10 @@ class Evaluator:
             if name != "stable_at_every_delay":
                 raise
             found = every_delay.by_single_delays(context, arguments[0], str(why))
+        if name == "at" and str(arguments[0]) != GENERAL:
+            meet_needs(context, waiting, context.site(arguments[0]))
+        elif not scope.at_a_point:
+            meet_needs(context, waiting)
         if isinstance(found, Meaning):
             # A meaning is complete in itself, whatever the values that it looked at required.
             del context.gathered.required[asked:]

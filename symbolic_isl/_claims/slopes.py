@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import sympy as sp
 
-from symbolic_isl._algebra.calculus import derivative, kinks
+from symbolic_isl._algebra.calculus import derivative, domain, kinks
 from symbolic_isl._algebra.matrices import ratio_determinant, solve
 from symbolic_isl._algebra.ring import Ring, tidy, vanishes
-from symbolic_isl._claims.context import Context
+from symbolic_isl._claims.context import Context, Need
 from symbolic_isl._claims.meaning import Undecidable
 from symbolic_isl._claims.sites import Site
+from symbolic_isl._logic.evaluate import real_valued
+from symbolic_isl._logic.formula import FALSE, TRUE
 from symbolic_isl._logic.steps import expand_definitions, step
 
 
@@ -56,10 +58,29 @@ def total_derivative(context: Context, expression: sp.Expr, variable: sp.Symbol)
             if expression.has(*unknowns) and not moving.keys() & set(unknowns):
                 slopes = (masked(slope, context) for slope in _slopes(site, variable))
                 moving |= dict(zip(unknowns, slopes, strict=True))
-    context.set_aside_poles([unmasked(expression, context)])
-    for kink in (kink for kink in kinks(expression) if kink.has(*moving)):
-        context.set_aside(unmasked(kink, context))
+    poles = (u for u, op in domain(expression) if op == "!=")
+    corners = (kink for kink in kinks(expression) if kink.has(*moving))
+    # The derivative of a logarithm no longer shows where the logarithm is real.
+    functions = sorted(expression.atoms(sp.Function), key=sp.default_sort_key)
+    context.gathered.needs += [
+        *(Need(u, True) for u in (*poles, *corners)),
+        *(Need(function, False) for function in functions if real_valued([function]) != TRUE),
+    ]
     return tidy(sp.Add(*(derivative(expression, x) * slope for x, slope in moving.items())))
+
+
+def meet_needs(context: Context, start: int, site: Site | None = None) -> None:
+    """Sets aside what the latest derivatives cannot bear, at the point if there is one."""
+    needs = context.gathered.needs[start:]
+    del context.gathered.needs[start:]
+    if site is not None and site.real == FALSE:
+        return
+    for value, nonzero in needs:
+        there = unmasked(value if site is None else site.at(value), context)
+        if nonzero:
+            context.set_aside(there)
+        else:
+            context.require_real([there])
 
 
 def _slopes(site: Site, parameter: sp.Symbol) -> list[sp.Expr]:

@@ -80,6 +80,7 @@ def with_free(
     free, gathered = context.freed(frozenset(values), nearby), context.gathered
     lists = (gathered.hypotheses, gathered.provisos, gathered.required)
     starts, defined = [len(part) for part in lists], len(gathered.definitions)
+    waiting = len(gathered.needs)
     try:
         found = work(free)
     finally:
@@ -90,6 +91,9 @@ def with_free(
         gathered.definitions[defined:] = [
             Definition(d.name, d.value.xreplace(values)) for d in gathered.definitions[defined:]
         ]
+    gathered.needs[waiting:] = [
+        need._replace(value=put(need.value, values)) for need in gathered.needs[waiting:]
+    ]
     if isinstance(found, Meaning):
         sufficient, necessary = (put_in(f, values) for f in (found.sufficient, found.necessary))
         return replace(found, sufficient=sufficient, necessary=necessary)

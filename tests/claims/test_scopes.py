@@ -80,3 +80,27 @@ def test_a_bound_in_given_says_nothing_of_the_value_of_a_binding(value):
     # The one equilibrium is g, which is negative at both values if g < 1.
     model = isl.Model("x' = g - x", points={"X": {"x": "x"}})
     assert model.verify(f"feasible(X, g = {value})", given="g >= 0").verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("given", "says", "verdict", "provisos"),
+    [
+        # abs(x - 1/2) has its corner at the point exactly if 2*d = b, and else the slope 1 or -1.
+        (None, "at((d/b, 0), derivative(abs(x - 1/2), x)) != 0", "proved", 1),
+        ("d = 1, b = 2", "at((d/b, 0), derivative(abs(x - 1/2), x)) = 0", "vacuous", 0),
+        ("d = 1", "at((1, 0), derivative(abs(x - d), d)) = 0", "vacuous", 0),
+        ("d = 2", "at((1, 0), derivative(abs(x - d), d)) = 1", "proved", 0),
+        # The slope at 1 is -4, and X has x = 1/2 where 2*d = b.
+        (None, "at((1, 0), derivative(1/(x - 1/2), x)) = 7 or at(X, x) != 1/2", "refuted", 0),
+        # The slope is 1/(d - 1), and the logarithm is real only where that is positive.
+        (None, "derivative(log(d - 1), d) > 0", "proved", 2),
+        ("d < 1", "derivative(log(d - 1), d) < 0", "vacuous", 0),
+    ],
+)
+def test_a_derivative_sets_aside_what_it_needs_where_it_is_taken(
+    given, says, verdict, provisos, monkeypatch
+):
+    monkeypatch.setenv("ISL_CROSS_CHECK", "off")
+    found = PREY.verify(says, given=given)
+    assert found.verdict == verdict
+    assert not found or len(found.provisos) == provisos
