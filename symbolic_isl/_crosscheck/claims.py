@@ -102,8 +102,12 @@ class _Claim:
         for term in sorted(self.terms, key=str):
             if term.name not in _WITHOUT_POINT:
                 found += term.args if term.name == "only" else term.args[:1]
-        known = (a for a in found if isinstance(a, sp.Tuple) or str(a) in self.shapes)
-        return [a for a in dict.fromkeys(known) if a not in self.system.names.values()]
+        known = []
+        for argument in dict.fromkeys(found):
+            with suppress(Unknown):
+                self.setting.shape(argument)
+                known.append(argument)
+        return known
 
     @cached_property
     def implicit(self) -> list[sp.Basic]:
@@ -273,7 +277,9 @@ class _Claim:
             for witness in setting.candidates(setting.shape(self.implicit[0]), start):
                 chosen[self.implicit[0]] = witness
         setting = self._chosen(setting, chosen)
-        if self._allowed(setting) is False and not loose & free_symbols(self.given):
+        is_whole = all(counterexample.get(x, sp.S.One).is_Integer for x in self.region.whole)
+        is_outside = self._allowed(setting) is False and not loose & free_symbols(self.given)
+        if is_outside or not is_whole:
             return "it was refuted, but the counterexample does not satisfy the hypotheses"
         found = truth(self.says, self._judge(setting, True))
         if found is None:

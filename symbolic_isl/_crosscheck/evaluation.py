@@ -34,9 +34,10 @@ class Spectrum:
     def of(value: Any) -> Spectrum:
         if isinstance(value, Spectrum):
             return value
-        if not isinstance(value, list) or any(isinstance(root, list) for root in value):
+        roots = value if isinstance(value, list) else [value]
+        if any(isinstance(root, list | bool) for root in roots):
             raise Unknown
-        return Spectrum(len(value), lambda z: mp.fprod(z - root for root in value))
+        return Spectrum(len(roots), lambda z: mp.fprod(z - root for root in roots))
 
 
 class Evaluation(Evaluator):
@@ -131,8 +132,12 @@ def _equal(left: Any, right: Any) -> bool:
         return first.size == second.size and all(
             _equal(first.polynomial(z), second.polynomial(z)) for z in places
         )
-    if isinstance(left, list) != isinstance(right, list) or isinstance(left, bool):
-        raise Unknown
+    if isinstance(left, list) != isinstance(right, list):
+        # In one dimension a number serves for a point.
+        whole, number = (left, right) if isinstance(left, list) else (right, left)
+        if len(whole) != 1:
+            raise Unknown
+        return _equal(whole[0], number)
     if isinstance(left, list):
         return len(left) == len(right) and all(map(_equal, left, right))
     return is_zero(left - right)

@@ -148,9 +148,12 @@ class Setting:
         states = self.field.states
         if isinstance(argument, sp.Tuple) and len(argument) == len(states):
             return Shape(tuple(argument))
-        if (found := self.shapes.get(str(argument))) is None:
+        if str(argument) in self.shapes:
+            return self.shapes[str(argument)]
+        is_name = argument.is_Symbol and argument not in self.field.system.names.values()
+        if len(states) > 1 or is_name or not isinstance(argument, sp.Expr):
             raise Unknown
-        return found
+        return Shape((argument,))
 
     def unknowns(self, shape: Shape) -> list[sp.Symbol]:
         return [x for x in self.field.states if any(c.has(x) for c in shape.coordinates)]

@@ -121,6 +121,7 @@ ROWS = [
         "flip_coefficient(E) = 9 and supercritical(E)",
         "flip_coefficient(E) = 3",
     ),
+    ("logistic", "r = 2", "E = 1/2 and eigenvalues(0) = 2", "stable(0)"),
     ("harvest", "", "feasible(E) iff h <= 1/4", "feasible(E) and at(E, x) > 0"),
     ("harvest", "h = 1/4", "fold(E, h) and fold_coefficient(E) = 1", "transcritical(E, h)"),
     ("harvest", "h < 1/4", "stable(E)", "only(E)"),
