@@ -65,9 +65,18 @@ def corrected(record: ClaimRecord, translator: Translator) -> Iterator[ClaimReco
             if offer is None:
                 record = replace(record, explanation=(*record.explanation, *explanation))
                 yield record
-            elif sum(map(size, expressions(offer))) <= _LONGEST and _is_proved(offer, record):
+            elif sum(map(size, expressions(offer))) <= _LONGEST and (
+                proof := _proof(offer, record)
+            ):
                 yield replace(
-                    record, correction=offer, explanation=(*record.explanation, *explanation)
+                    record,
+                    correction=offer,
+                    explanation=(*record.explanation, *explanation),
+                    provisos=tuple(dict.fromkeys((*record.provisos, *proof.provisos))),
+                    remarks=(
+                        *record.remarks,
+                        *(f"the correction holds {w}" for w in proof.wherever),
+                    ),
                 )
                 return
     except (NothingLeft, Undecidable, ZeroDivisionError):
@@ -108,14 +117,15 @@ def _offers(record: ClaimRecord, translator: Translator) -> Iterator[Offer]:
             yield offer, why
 
 
-def _is_proved(offer: Formula, record: ClaimRecord) -> bool:
+def _proof(offer: Formula, record: ClaimRecord) -> ClaimRecord | None:
     # Proving the text itself also shows that what is printed can be read back.
     claim = replace(record.claim, says=Text(text(offer), Place("correction")))
     try:
         seconds = min(_SECONDS_EACH, remaining() / 2)
-        return judge(record.document, claim, seconds, conditions=False)[0].verdict == "proved"
+        found, _ = judge(record.document, claim, seconds, conditions=False)
     except InputError:
-        return False
+        return None
+    return found if found.verdict == "proved" else None
 
 
 class _Corrector:

@@ -9,6 +9,7 @@ import sympy as sp
 
 from symbolic_isl._analysis.feasibility import feasible
 from symbolic_isl._claims.meaning import NothingLeft, Undecidable, Values
+from symbolic_isl._claims.mode_meanings import whole_rings
 from symbolic_isl._claims.translation import Translator
 from symbolic_isl._errors import InputError
 from symbolic_isl._logic.evaluate import real_valued, truth
@@ -29,6 +30,7 @@ GLANCE = 1.0
 def decided(translator: Translator, problem: Problem, seconds: float) -> Decision:
     """A proof is not followed by a look for values that satisfy the hypotheses."""
     decision = decide(problem, seconds if translator.exact else seconds / 2, vacuity=False)
+    translator.meanings += whole_rings(translator.context, decision.counterexample or {})
     if decision.verdict in ("refuted", "undecided") and translator.meanings:
         return _confirmed(decision, translator, seconds / 4)
     if decision.counterexample is not None:
@@ -52,7 +54,8 @@ def _at_feasible_points(decision: Decision, problem: Problem, translator: Transl
         return decision
     hypotheses = all_of(problem.hypotheses, real_valued(expressions(wish)), wish)
     better = decide(replace(problem, hypotheses=hypotheses), GLANCE, vacuity=False)
-    return better if better.verdict == "refuted" else decision
+    is_whole = not whole_rings(translator.context, better.counterexample or {})
+    return better if better.verdict == "refuted" and is_whole else decision
 
 
 def _confirmed(decision: Decision, translator: Translator, seconds: float) -> Decision:

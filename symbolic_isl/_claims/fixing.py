@@ -6,6 +6,7 @@ from collections.abc import Mapping
 
 import sympy as sp
 
+from symbolic_isl._algebra.substitution import replaced
 from symbolic_isl._claims.meaning import NothingLeft
 from symbolic_isl._logic.formula import FALSE, Atom, Formula, Holds, map_atoms, relation
 
@@ -17,7 +18,7 @@ def put(node: sp.Basic, values: Substitution) -> sp.Basic:
     if not values:
         return node
     try:
-        result = node.xreplace(values)
+        result = replaced(node, values)
     except (TypeError, ValueError):
         # SymPy refuses to compare the non-real or undefined arguments of min, max and piecewise.
         result = sp.nan

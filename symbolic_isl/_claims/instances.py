@@ -7,9 +7,11 @@ from contextlib import suppress
 from dataclasses import replace
 
 import sympy as sp
+from sympy.core.function import AppliedUndef
 
 from symbolic_isl._algebra.calculus import derivative
 from symbolic_isl._algebra.ring import tidy
+from symbolic_isl._algebra.substitution import replaced
 from symbolic_isl._analysis.feasibility import feasible
 from symbolic_isl._claims.clauses import Clause
 from symbolic_isl._claims.deciding import GLANCE, parameter_values
@@ -22,6 +24,7 @@ from symbolic_isl._logic.evaluate import settle, truth
 from symbolic_isl._logic.formula import (
     FALSE,
     TRUE,
+    And,
     Formula,
     Not,
     Relation,
@@ -159,9 +162,23 @@ def _vacuous(translator: Translator, found: Decision, reason: str, premise: Form
         valid = all_of(context.facts, *context.gathered.provisos)
         if premise == TRUE or follows(valid, FALSE, total=True):
             return Decision("undecided", reason=f"the model may not be differentiable at {point}")
+    if _has_negative_base(translator):
+        reason = "a negative number has a real power at whole exponents, which are not told apart"
+        return Decision("undecided", reason=reason)
     causes = (_cause(translator, site, premise) for site in _named_in(translator, premise))
     cause = next(filter(None, causes), "")
     return Decision("vacuous", found.method, f"{reason}, since {cause}" if cause else reason)
+
+
+def _has_negative_base(translator: Translator) -> bool:
+    """Whether the clause raises a number that is always negative to a symbolic power."""
+    context = translator.context
+    sides = [context.put(side) for side in expressions(And((translator.given, translator.says)))]
+    for site in context.gathered.sites:
+        sides += [replaced(side, site.point) for side in site.system.steady]
+    powers = (power for side in sides for power in side.atoms(sp.Pow) if power.exp.free_symbols)
+    plain = (power.base for power in powers if not power.base.has(AppliedUndef, sp.nan, sp.zoo))
+    return any(follows(context.facts, relation(base, "<"), total=True) for base in plain)
 
 
 def _named_in(translator: Translator, premise: Formula) -> list[Site]:

@@ -85,14 +85,12 @@ def ring_sizes(modes: Modes) -> Callable[[Values], Iterator[Values]] | None:
     return repair
 
 
-def of_whole_rings(context: Context, meaning: Meaning) -> Meaning:
-    """The prover takes a free size as real, so a counterexample has to be confirmed."""
-    space = context.system.space
-    if space is None or space.ring is None or not space.ring.is_Symbol or meaning.repair:
-        return meaning
-    return replace(
-        meaning, repair=partial(_whole_sizes, space.ring), reason=meaning.reason or _NOT_WHOLE
-    )
+def whole_rings(context: Context, counterexample: Values) -> list[Meaning]:
+    """The prover takes a free size as real. If it is not whole, this asks for it to be repaired."""
+    ring = context.system.space.ring if context.system.space else None
+    if ring is None or counterexample.get(ring, sp.S.One).is_Integer:
+        return []
+    return [replace(Meaning.of(TRUE), repair=partial(_whole_sizes, ring), reason=_NOT_WHOLE)]
 
 
 def _whole_sizes(ring: sp.Symbol, values: Values) -> Iterator[Values]:

@@ -94,6 +94,9 @@ def _derived_points(translators: Sequence[Translator]) -> dict[str, Shape]:
         context = site.context
         if site.name not in context.document.points:
             branch = context.shape(sp.Symbol(site.name)).branch
+            # Freed from `--set`, a point that was pinned may be any root of its equation.
+            if branch.unknowns and context.varying and context.gathered.thawed:
+                continue
             equations = (relation(side, "=") for side in branch.where)
             where = all_of(branch.exists, *equations) if branch.unknowns else TRUE
             thawed = context.settings if context.gathered.thawed else {}

@@ -233,9 +233,9 @@ class _Claim:
 
         def judge(atom: Atom, positive: bool) -> Truth:
             point = _existential(atom)
-            if not (concluded and positive and point in setting.chosen):
+            if positive != concluded or point not in setting.chosen:
                 return setting.kept(atom, lambda: evaluation.judged(atom))
-            # As a conclusion it says that some such point is, and one may have been missed.
+            # Concluded, or denied in a hypothesis, it speaks of some such point. One may be missed.
             for each in self._candidates(setting, point):
                 one = replace(setting, chosen={point: each}, _kept={})
                 if Evaluation(one, TERMS).judged(atom):
@@ -288,6 +288,9 @@ class _Claim:
 
     def instance(self, values: Values) -> str | None:
         premise = _premises(self.says)
+        # Where a branch has no derivative, a difference along it may still have a value.
+        if any(term.name == "derivative" for term in self.terms):
+            raise Unknown
         for setting in self._choices(values):
             judge = self._judge(setting, False)
             needed = [atom for atom in atoms(self.says) if _existential(atom) not in setting.chosen]

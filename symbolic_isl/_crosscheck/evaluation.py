@@ -99,7 +99,9 @@ class Evaluation(Evaluator):
         if has_points or any(str(b.args[0]) not in named for b in bindings):
             raise Unknown
         # A binding that holds the variable of a derivative would have to move with it.
-        if any(b.args[1].has(*(a for a in arguments[1:] if a.is_Symbol)) for b in bindings):
+        inner = (term for term in node.atoms(AppliedUndef) if term.name != "binding")
+        varied = [a for term in inner for a in term.args[1:] if a.is_Symbol]
+        if any(b.args[1].has(*varied) for b in bindings):
             raise Unknown
         values = {named[str(b.args[0])]: self.number(b.args[1]) for b in bindings}
         return self.terms[node.name](self.moved(values), *arguments)

@@ -303,7 +303,7 @@ def difference_step() -> Number:
 
 
 def slope(shifted: Callable[[Number], Number], here: Number | None = None) -> Number:
-    """The derivative at 0, to the working precision. It is `Unknown` at a corner or an edge.
+    """The derivative at 0, to the working precision; `Unknown` at a corner, a jump or an edge.
 
     `here` is the value at 0, if that is at hand with three times the digits.
     """
@@ -314,7 +314,8 @@ def slope(shifted: Callable[[Number], Number], here: Number | None = None) -> Nu
             ahead, behind = (shifted(step) - here) / step, (here - shifted(-step)) / step
     except NotReal:
         raise Unknown from None
-    if abs(ahead - behind) > tolerance() * (1 + abs(ahead)):
+    jumps = abs(ahead * step) > tolerance() * (1 + abs(here))
+    if jumps or abs(ahead - behind) > tolerance() * (1 + abs(ahead)):
         raise Unknown
     return (ahead + behind) / 2
 

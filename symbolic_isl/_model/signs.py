@@ -46,8 +46,9 @@ def _bounds(left: sp.Expr, op: str, right: sp.Expr) -> Iterator[tuple[sp.Symbol,
     for side, sign, other in ((left, op, right), (right, MIRRORED[op], left)):
         if side.is_Symbol and not other.has(side):
             yield side, sign, other
-        elif isinstance(side, sp.Abs) and side.args[0].is_Symbol and sign in ("<", "<="):
-            yield side.args[0], MIRRORED[sign], -other
+        elif isinstance(side, sp.Abs) and sign in ("<", "<="):
+            yield from _bounds(side.args[0], MIRRORED[sign], -other)
+            yield from _bounds(-side.args[0], MIRRORED[sign], -other)
     if len(names := (left - right).free_symbols) == 1:
         (name,) = names
         slope = derivative(left - right, name)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Sequence
 
 import sympy as sp
 
+from symbolic_isl._algebra.substitution import rebuilt
 from symbolic_isl._errors import InputError
 from symbolic_isl._readers import limits
 
@@ -50,6 +51,8 @@ def apply(name: str, arguments: Sequence[sp.Expr]) -> sp.Expr:
     if name in ("exp", "sinh", "cosh"):
         limits.growth(arguments[0])
     try:
+        if name in ("floor", "ceil", "mod") and all(part.is_number for part in arguments):
+            return rebuilt(FUNCTIONS[name](*arguments, evaluate=False), arguments)
         return FUNCTIONS[name](*arguments)
     except InputError:
         raise

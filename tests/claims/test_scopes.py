@@ -104,3 +104,39 @@ def test_a_derivative_sets_aside_what_it_needs_where_it_is_taken(
     found = PREY.verify(says, given=given)
     assert found.verdict == verdict
     assert not found or len(found.provisos) == provisos
+
+
+RING = isl.Model("x' = (1 - 2*N)*x", space={"diffusion": {"x": 1}, "ring": "N"})
+BUDWORM = isl.Model("x' = r*x*(1 - x/K) - x^2/(1 + x^2)").fix(r=0.5, K=10)
+CROSSING = isl.Model("x' = x*(1 - x) - x*y\ny' = y*(b*x - d)", points={"G": {"x": "d/b", "y": "y"}})
+
+
+@pytest.mark.parametrize(
+    ("model", "given", "says", "verdict"),
+    [
+        # These fail only between whole numbers, and the third at N = 3.
+        (RING, "N > 1", "N >= 2", "undecided"),
+        (RING, None, "trace(jacobian(0)) < 0", "undecided"),
+        (RING, "N > 1", "N < 5/2", "refuted"),
+        # tanh stays below 1, and (-1)^a is 1 at a = 2.
+        (CUBIC, "a = 300", "floor(tanh(a)) = 0", "proved"),
+        (CUBIC, None, "floor(tanh(300)) = 0", "proved"),
+        (CUBIC, None, "(-1)^a = 1", "undecided"),
+        (CUBIC, "abs(a - 1) < 2", "a > 0", "refuted"),
+        (CUBIC, "abs(a - 3) < 2", "a > 0", "proved"),
+        (TWINS, "not feasible(X)", "a < 1", "proved"),
+        # The middle equilibrium x = 2 is unstable, so it falls as the growth rate rises.
+        (BUDWORM, None, "derivative(at(E2, x), r) < 0", "proved"),
+        (CROSSING, "b = 1, d = 1", "derivative(at(G, x), d) = 1/b", "proved"),
+        (CUBIC, "a = 1", "derivative(heaviside(a - 1), a) = 0", "vacuous"),
+        (LOGISTIC, None, "at([1], derivative(a*b, b), a = b) = 2*b", "proved"),
+    ],
+)
+def test_whole_numbers_and_points_that_are_easily_confused(model, given, says, verdict):
+    assert model.verify(says, given=given).verdict == verdict
+
+
+def test_a_correction_says_where_its_implicit_point_must_exist():
+    found = LOGISTIC.verify("unstable(U)").to_json()
+    assert found["correction"]
+    assert "the correction holds wherever U exists" in found["notes"]

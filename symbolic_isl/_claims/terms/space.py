@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import wraps
 from typing import Any
 
 import sympy as sp
@@ -27,7 +26,6 @@ from symbolic_isl._claims.meaning import Meaning, Undecidable
 from symbolic_isl._claims.mode_meanings import (
     by_size,
     in_every_mode,
-    of_whole_rings,
     outside,
     ring_sizes,
 )
@@ -56,15 +54,6 @@ def _deciding() -> Iterator[None]:
         yield
     except (Inseparable, TooLarge) as error:
         raise Undecidable(wording.why(error)) from None
-
-
-def _on_whole_rings(term: Callable[..., Meaning | Formula]) -> Callable[..., Meaning]:
-    @wraps(term)
-    def confirmed(context: Context, *arguments: Any) -> Meaning:
-        found = term(context, *arguments)
-        return of_whole_rings(context, found if isinstance(found, Meaning) else Meaning.of(found))
-
-    return confirmed
 
 
 def _modes(context: Context, site: Site, delays: bool = False) -> Modes:
@@ -102,7 +91,6 @@ def _uniformly_stable(modes: Modes) -> Formula:
     return criteria.stable(characteristic(modes.uniform), modes.disc)
 
 
-@_on_whole_rings
 def stable(context: Context, site: Site) -> Meaning:
     if context.system.kind == "delay":
         return _with_delay(context, site, True)
@@ -129,7 +117,6 @@ def _in_some_mode(context: Context, modes: Modes, negative: Sequence[sp.Expr]) -
     return opposite(in_every_mode(context, modes, polynomials, ">="))
 
 
-@_on_whole_rings
 def unstable(context: Context, site: Site) -> Meaning:
     if context.system.kind == "delay":
         return _with_delay(context, site, False)
@@ -172,7 +159,6 @@ def charpoly(context: Context, site: Site, variable: sp.Symbol) -> sp.Expr:
     return delay.charpoly(context, site, variable)
 
 
-@_on_whole_rings
 def turing(context: Context, point: sp.Basic) -> Meaning | Formula:
     """One patch is stable, and in some mode the determinant has the other sign."""
     site = context.site(point)
@@ -189,7 +175,6 @@ def turing(context: Context, point: sp.Basic) -> Meaning | Formula:
     return every([site.holds, _uniformly_stable(modes), others])
 
 
-@_on_whole_rings
 def oscillatory(context: Context, point: sp.Basic) -> Meaning | Formula:
     """One patch is stable and the whole is unstable, but not in the way of `turing`."""
     site = context.site(point)
@@ -229,7 +214,6 @@ def mode_charpoly(
     return sp.Mul(*(factor.polynomial(variable) ** factor.multiplicity for factor in plain))
 
 
-@_on_whole_rings
 def _one_mode(
     context: Context, point: sp.Basic, value: sp.Basic, is_stable: bool
 ) -> Meaning | Formula:

@@ -91,8 +91,16 @@ def derivative(evaluation: Evaluation, expression: sp.Basic, variable: sp.Basic)
         raise Unknown
     if evaluation.field.shifts and variable in states:
         raise Unknown
+    # Where branches cross, Newton's method may pass from one to the other.
+    for point in evaluation.setting.chosen:
+        if is_zero(evaluation.place(point).linear.characteristic(mp.mpf(evaluation.field.is_map))):
+            raise Unknown
     here = evaluation.number(variable)
-    return slope(lambda step: evaluation.moved({variable: here + step}).number(expression))
+    evaluation.number(expression)
+    try:
+        return slope(lambda step: evaluation.moved({variable: here + step}).number(expression))
+    except Absent:
+        raise Unknown from None
 
 
 def rounds_to(evaluation: Evaluation, value: sp.Basic, printed: sp.Expr, unit: sp.Expr) -> bool:
