@@ -79,6 +79,22 @@ def is_continuous(expression: sp.Expr, variables: Collection[sp.Symbol], facts: 
     )
 
 
+def stray_divisors(
+    system: System, built: Iterable[sp.Expr], facts: Formula, point: Iterable[sp.Expr] = ()
+) -> list[sp.Expr]:
+    """The constants by which an argument divides, and which may vanish where the model is defined.
+
+    The prover sets their zeros aside, so nothing that rests on them is shown there.
+    """
+
+    def divisors(expressions: Iterable[sp.Expr]) -> list[sp.Expr]:
+        found = (u for each in expressions for u, op in domain(each) if op == "!=")
+        return [u for u in dict.fromkeys(found) if u.free_symbols <= set(system.parameters)]
+
+    known = all_of(facts, *(relation(u, "!=") for u in divisors([*system.rhs, *point])))
+    return [u for u in divisors(built) if not follows(known, relation(u, "!="), EFFORT, total=True)]
+
+
 def terms(expression: sp.Expr) -> list[sp.Expr]:
     """The terms when products are multiplied out; powers and functions stay whole."""
     if expression.is_Add:

@@ -20,6 +20,7 @@ from symbolic_isl._analysis.global_.argument import (
     listed,
     region,
     signed_states,
+    stray_divisors,
     throughout,
 )
 from symbolic_isl._analysis.global_.balance import balanced_form
@@ -128,7 +129,8 @@ def _candidates(target: _Target) -> Iterator[sp.Expr]:
         map(tuple, (volterra, squares) if system.kind == "ode" else (squares,))
     ):
         for weights in dict.fromkeys(map(tuple, _weights(target, parts))):
-            if all(sign_under(weight, target.facts) == 1 for weight in weights):
+            positive = all(sign_under(weight, target.facts) == 1 for weight in weights)
+            if positive and not stray_divisors(system, weights, target.facts, point.values()):
                 yield sp.Add(*(weight * part for weight, part in zip(weights, parts, strict=True)))
 
 

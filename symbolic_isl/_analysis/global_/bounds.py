@@ -21,6 +21,7 @@ from symbolic_isl._analysis.global_.argument import (
     by_shape,
     is_continuous,
     region,
+    stray_divisors,
     terms,
     throughout,
 )
@@ -69,12 +70,16 @@ class _Chain:
             if not is_continuous(expression, [state], facts):
                 continue
             slope = sign_under(derivative(expression, state), facts)
+            worst = expression
             if slope == 1 and state in self.limits:
-                expression = expression.xreplace({state: self.caps[state]})
+                worst = expression.xreplace({state: self.caps[state]})
             elif slope == 1 and (ceiling := _at_infinity(expression, state)) is not None:
-                expression = ceiling
+                worst = ceiling
             elif slope == -1 and (edge := on_face(self.system, [state], [expression])):
-                expression = edge[0]
+                worst = edge[0]
+            # y/(1 + b*y) has the ceiling 1/b, but none if b may be 0.
+            if not stray_divisors(self.system, [worst], self.facts):
+                expression = worst
         return expression
 
     def compare(self, state: sp.Symbol) -> bool:
@@ -163,6 +168,10 @@ class _Chain:
         members = {x: w for x, w in zip(system.states, weights, strict=True) if w != 0}
         if members.keys() <= self.limits.keys() or any(
             sign_under(w, self.facts) != 1 for w in members.values()
+        ):
+            return False
+        if stray_divisors(
+            system, [*members.values(), *(1 / w for w in members.values())], self.facts
         ):
             return False
         total = {

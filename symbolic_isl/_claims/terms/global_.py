@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -46,6 +46,14 @@ from symbolic_isl._logic.simplify import follows
 from symbolic_isl._logic.steps import step
 
 
+def _defined_on(context: Context, face: Sequence[sp.Basic]) -> None:
+    """Sets aside the values at which a denominator of the model vanishes all over that face."""
+    divisors = (u for side in context.system.steady for u, op in domain(side) if op == "!=")
+    for divisor in (u.xreplace(dict.fromkeys(face, sp.S.Zero)) for u in divisors):
+        if not divisor.has(*context.system.states):
+            context.set_aside(divisor)
+
+
 def positive(context: Context, *states: sp.Basic) -> Meaning:
     found = positivity(context.system, chosen_states(context, states))
     if found is None:
@@ -53,6 +61,9 @@ def positive(context: Context, *states: sp.Basic) -> Meaning:
     for state in found.data.get("singular_faces", ()):
         words = f"the model is undefined at {state} = 0, and a solution may end there"
         context.gathered.remarks.append(words)
+    for state in states:
+        if state not in found.data.get("singular_faces", states):
+            _defined_on(context, [state])
     # A state that is left out is allowed any sign, which the model may never give it.
     sharp = found.sharp and set(signed_states(context.system)) <= set(states)
     return sufficient_only(shown_by(context, found), "argument for positivity", sharp=sharp)
@@ -62,10 +73,7 @@ def invariant(context: Context, *states: sp.Basic) -> Meaning:
     found = invariant_face(context.system, chosen_states(context, states))
     if found is None:
         return Meaning.unknown("the model is undefined on that face, or not Lipschitz there")
-    divisors = (u for side in context.system.steady for u, op in domain(side) if op == "!=")
-    for divisor in (u.xreplace(dict.fromkeys(states, sp.S.Zero)) for u in divisors):
-        if not divisor.has(*context.system.states):
-            context.set_aside(divisor)
+    _defined_on(context, states)
     return sufficient_only(shown_by(context, found), "argument for invariance", sharp=found.sharp)
 
 

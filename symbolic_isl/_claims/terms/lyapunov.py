@@ -8,12 +8,14 @@ from typing import Any
 import sympy as sp
 
 from symbolic_isl._algebra.calculus import domain
+from symbolic_isl._algebra.ring import tidy
 from symbolic_isl._analysis import criteria
 from symbolic_isl._analysis.global_ import lyapunov as local
 from symbolic_isl._analysis.global_.argument import (
     is_smooth,
     region,
     signed_states,
+    stray_divisors,
     throughout,
 )
 from symbolic_isl._analysis.global_.attraction import global_stability
@@ -30,6 +32,7 @@ from symbolic_isl._claims.global_meanings import (
     sufficient_only,
 )
 from symbolic_isl._claims.meaning import Meaning, Undecidable
+from symbolic_isl._claims.sites import Site
 from symbolic_isl._claims.terms.values import scalar, square
 from symbolic_isl._logic.evaluate import real_valued
 from symbolic_isl._logic.formula import (
@@ -58,9 +61,7 @@ def lyapunov(
     )
     if not is_smooth(system.rhs, system.states, all_of(near, site.real)):
         raise Undecidable("the model is not shown to be smooth at the point")
-    candidate = (
-        scalar(function) if given else local.quadratic_function(system, site.point, site.jacobian)
-    )
+    candidate = scalar(function) if given else _quadratic(context, site)
     real = is_real(context, candidate) if given else TRUE
     if real == FALSE:
         return refuted_for(context, "the function is not real")
@@ -95,6 +96,16 @@ def lyapunov(
         "proof of definiteness",
         all_of(site.holds, real, any_of(edge, found.necessary) if given else TRUE),
     )
+
+
+def _quadratic(context: Context, site: Site) -> sp.Expr | None:
+    """Scaled so that it is 0, and not undefined, where Lyapunov's equation is singular."""
+    system, facts = context.system, parameter_facts(context)
+    found = local.quadratic_function(system, site.point, site.jacobian)
+    if found is None or not stray_divisors(system, [found], facts, site.point.values()):
+        return found
+    above, below = sp.fraction(sp.together(tidy(found)))
+    return above * below
 
 
 def globally_stable(
