@@ -77,8 +77,13 @@ def charpoly(rows: Rows) -> list[Ball]:
 
 
 def rough_eigenvalues(rows: Rows) -> list[ComplexBall]:
-    """At the current precision, with no bound on the error."""
-    return [z.mid() for z in flint.acb_mat(flint.arb_mat(rows).mid()).eig(algorithm="approx")]
+    """At the current precision, with no bound on the error.
+
+    QR converges only linearly to a defective eigenvalue, so its steps must grow with the precision.
+    """
+    matrix = flint.acb_mat(flint.arb_mat(rows).mid())
+    steps = 4 * flint.ctx.prec + 14 * len(rows)
+    return [z.mid() for z in matrix.eig(algorithm="approx", maxiter=steps)]
 
 
 def root_near(full: Sequence[Any], guess: Any) -> ComplexBall:
