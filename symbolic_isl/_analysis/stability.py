@@ -229,16 +229,20 @@ def judged(record: EquilibriumRecord) -> tuple[EquilibriumRecord, list[Step]]:
     jacobian = linearisation.written_jacobian
     if not jacobian.free_symbols and linearisation.valid == TRUE:
         return _judged_numerically(record, jacobian, disc)
-    # At a point that is never feasible the condition is still of interest, so nothing is assumed.
-    facts = system.hypotheses if record.feasible == FALSE else facts_at(record)
-    stable, verdict, names, steps = plain_stability(
-        linearisation.factors, linearisation.variable, system, facts
-    )
     known = all_of(on_branch(system, record.branch), _feasibility(record))
     valid = simplified(linearisation.valid, known)
     if record.feasible != FALSE:
         for part in finite_slopes(system, record.branch):
             valid = all_of(valid, simplified(part, all_of(known, valid)))
+    if valid == FALSE:
+        # Not "is not": the slope of x^n at 0 is taken only for n > 1, and n may be 1.
+        reason = "the model may not be differentiable at this point"
+        return replace(record, linearisation=None, reason=reason), []
+    # At a point that is never feasible the condition is still of interest, so nothing is assumed.
+    facts = system.hypotheses if record.feasible == FALSE else facts_at(record)
+    stable, verdict, names, steps = plain_stability(
+        linearisation.factors, linearisation.variable, system, facts
+    )
     notes = record.notes
     if valid != TRUE:
         verdict = None

@@ -188,3 +188,19 @@ def test_a_denominator_that_may_vanish_is_a_proviso(denominator, provisos):
     # At s = 1 the first scheme is the identity.
     scheme = isl.Model("x' = -x").discretize("nonstandard", step="s", denominator=denominator)
     assert analysed(scheme).provisos == provisos
+
+
+@pytest.mark.parametrize(
+    ("equations", "point"),
+    [
+        # Hassell and Varley: for lam < 1 the origin attracts, and P^(1 - m) has no slope there.
+        ("H[n+1] = lam*H[n]*exp(-P[n]^(1 - m))\nP[n+1] = H[n]*(1 - exp(-P[n]^(1 - m)))", (0, 0)),
+        # x = 1/2 is an equilibrium only for a = 1/2, where it lies on the jump.
+        ("x' = -x + heaviside(x - a)", (sp.S.Half,)),
+    ],
+)
+def test_a_point_that_is_smooth_for_no_values_has_no_condition(equations, point):
+    found = analysed(isl.Model(equations)).equilibria
+    (record,) = (each for each in found if each.branch.coordinates == point)
+    assert record.stable is None and record.linearisation is None
+    assert "differentiable" in record.reason
