@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Hashable, Iterable, Mapping
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -294,15 +294,24 @@ class Context:
         return self.sites[argument]
 
     def _resolved(self, argument: sp.Basic) -> Site:
+        place = (argument, self.bindings)
+        site, there = self.candidate(argument, lambda state: self._unknown(place, state))
+        self.gathered.hypotheses += there
+        return site
+
+    def candidate(
+        self, argument: sp.Basic, unknown: Callable[[sp.Symbol], sp.Symbol]
+    ) -> tuple[Site, list[Formula]]:
+        """The point with these names for its unknowns, and what makes it such an equilibrium."""
         shape = self.shape(argument)
-        branch, place = shape.branch, (argument, self.bindings)
+        branch = shape.branch
         self.restrict(shape.only_if)
         self.gathered.remarks += shape.remarks
         for proviso in branch.provisos:
             self.set_aside(proviso)
         if not shape.implicit:
-            return Site(self, shape.name, branch, shape.solves, argument=argument)
-        own = {state: self._unknown(place, state) for state in branch.unknowns}
+            return Site(self, shape.name, branch, shape.solves, argument=argument), []
+        own = {state: unknown(state) for state in branch.unknowns}
         exists = substitute(branch.exists, own)
         branch = replace(
             branch,
@@ -313,11 +322,11 @@ class Context:
             exists=TRUE,
             provisos=(),
         )
-        self.assume(all_of(exists, *(relation(side, "=") for side in branch.where)))
+        there = [all_of(exists, *(relation(side, "=") for side in branch.where))]
         if not shape.solves:
-            self.assume(Site(self, shape.name, branch).holds)
+            there.append(Site(self, shape.name, branch).holds)
             branch = replace(branch, exists=exists)
-        return Site(self, shape.name, branch, solves=True, argument=argument)
+        return Site(self, shape.name, branch, solves=True, argument=argument), there
 
     def _unknown(self, place: Place, state: sp.Symbol) -> sp.Symbol:
         """The first implicit point of a claim has the states as its unknowns; others get copies."""

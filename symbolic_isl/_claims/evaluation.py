@@ -12,7 +12,7 @@ from sympy.core.function import AppliedUndef
 
 from symbolic_isl._claims import every_delay, kinds, varying
 from symbolic_isl._claims.context import Context
-from symbolic_isl._claims.existence import existence
+from symbolic_isl._claims.existence import existence, witnessed
 from symbolic_isl._claims.interior import INTERIOR
 from symbolic_isl._claims.meaning import Meaning, NothingLeft, Undecidable
 from symbolic_isl._claims.shapes import interior_in_general
@@ -129,17 +129,26 @@ class Evaluator:
         except (TypeError, ValueError):
             raise Undecidable("a value that is not real is compared with another") from None
 
-    def some(self, term: sp.Expr) -> Any:
+    def some(self, term: sp.Expr, denied: bool = False) -> Any:
         """That some such point is feasible, or an equilibrium. None if the point is explicit."""
         ((_, argument),) = roles(term)
         context, point = self._placed((term,), argument)
         if not context.shape(point).implicit:
             return None
-        key = ("some", term)
+        key, is_feasible = ("some", term, denied), term.name == "feasible"
         if key not in self._known:
-            self._known[key] = existence(context, context.shape(point), term.name == "feasible")
+            self._known[key] = (
+                witnessed(context, point, is_feasible)
+                if denied
+                else existence(context, context.shape(point), is_feasible)
+            )
         _note_one_patch(context, term.name)
         return self._known[key]
+
+    def is_first(self, term: sp.Expr) -> bool:
+        """Whether the point of a term with one argument is the claim's first implicit one."""
+        context, point = self._placed((term,), roles(term)[0][1])
+        return (point, context.bindings) == context.gathered.first
 
     def site_in_use(self, term: sp.Expr) -> Site | None:
         """The point of a term with one argument, if the clause has already spoken of it."""

@@ -88,6 +88,13 @@ def existence(context: Context, shape: Shape, is_feasible: bool) -> Meaning:
     return Meaning(sufficient, necessary, exact, reason="" if exact else reason)
 
 
+def witnessed(context: Context, argument: sp.Basic, is_feasible: bool) -> Formula:
+    """That new symbols are such a point. Denied for all their values, it says that none is."""
+    site, there = context.candidate(argument, lambda state: context.arbitrary(state.name))
+    signed = (v for x, v in site.point.items() if is_feasible and x not in context.system.real)
+    return all_of(*there, site.holds, *(relation(value, ">=") for value in signed))
+
+
 def _narrowed(system: System, branch: Branch, shape: Shape) -> Branch | None:
     """The branch, existing only where it has the shape. None if it never does."""
     try:
@@ -162,8 +169,12 @@ def _sign_changes(context: Context, system: System, branch: Branch) -> Iterator[
         at_roots = any_of(negation(inside), relation(side, "!="), wanted)
         throughout = all_of(any_of(negation(closed), defined([side])), at_roots)
         throughout = _total(context, substitute(throughout, {root: u}))
-        known = all_of(context.signs, change)
-        yield change if follows(known, throughout, _EFFORT, True) else all_of(change, throughout)
+        if follows(all_of(context.signs, change), throughout, _EFFORT, True):
+            yield change
+        else:
+            yield all_of(change, throughout)
+            # With one name for two intervals, each root would be excused by the one it is not in.
+            u = context.arbitrary(root.name)
     for end, value in ends:
         if value is not None and end.is_finite is not False:
             there = _member(replace(branch, roots=(), where=()), {root: end})

@@ -35,6 +35,10 @@ EXISTENTIAL = ("equilibrium", "feasible")
 """The terms which, as a conclusion about an implicit point, say that there is one."""
 
 
+def is_existential(atom: Atom) -> bool:
+    return isinstance(atom, Holds) and atom.term.name in EXISTENTIAL
+
+
 def has_terms(formula: Formula) -> bool:
     return any(side.has(AppliedUndef, sp.Tuple) for side in expressions(formula))
 

@@ -18,7 +18,7 @@ from symbolic_isl._claims.fixing import put_in
 from symbolic_isl._claims.identities import Comparison, Spectrum, compared
 from symbolic_isl._claims.meaning import Meaning, NothingLeft, Undecidable, Values
 from symbolic_isl._claims.sites import GENERAL, Site
-from symbolic_isl._claims.statement import EXISTENTIAL, Statement
+from symbolic_isl._claims.statement import Statement, is_existential
 from symbolic_isl._errors import InputError
 from symbolic_isl._logic.abstraction import positive_symbols
 from symbolic_isl._logic.formula import (
@@ -35,7 +35,9 @@ from symbolic_isl._logic.formula import (
     Relation,
     all_of,
     any_of,
+    atoms,
     conjuncts,
+    expressions,
     free_symbols,
     map_atoms,
     negation,
@@ -54,6 +56,11 @@ _SILENT = tuple(
 )
 """Terms that add no step of their own."""
 _LONGEST_SHOWN = 200
+
+
+def _holds_without(formula: Formula, atom: Atom) -> bool:
+    """Whether the formula is true by its logic alone where the atom is false."""
+    return map_atoms(formula, lambda other: FALSE if other == atom else other) == TRUE
 
 
 @dataclass
@@ -141,8 +148,7 @@ class Translator:
     def holds_without_points(self) -> bool:
         """Whether the clause is true by its logic alone where a point that it denies is absent."""
         absent = {atom for atom, sites in self._denied.items() if any(s.implicit for s in sites)}
-        rest = map_atoms(self.says, lambda atom: FALSE if atom in absent else atom)
-        return bool(absent) and rest == TRUE
+        return bool(absent) and all(_holds_without(self.says, atom) for atom in absent)
 
     @property
     def implicit_points(self) -> list[Site]:
@@ -202,12 +208,16 @@ class Translator:
         gathered = self.context.gathered
         gathered.required.clear()
         gathered.named.clear()
-        existential = isinstance(atom, Holds) and atom.term.name in EXISTENTIAL
+        existential = is_existential(atom)
         try:
             if isinstance(atom, Relation):
                 found: Any = self._relation(atom)
             else:
-                found = self._some(atom.term) if existential and asserted else None
+                found = None
+                if existential and asserted:
+                    found = self._some(atom.term)
+                elif existential and self._may_be_absent(atom.term):
+                    found = self.evaluator.some(atom.term, denied=True)
                 if found is None:
                     found = self.evaluator.call(atom.term, Scope(self.context))
         except Undecidable as why:
@@ -226,6 +236,20 @@ class Translator:
         if not isinstance(found, Meaning):
             return Meaning.of(all_of(needs, found))
         return found if needs == TRUE else replace(every([needs, found]), sharp=found.sharp)
+
+    def _may_be_absent(self, term: sp.Expr) -> bool:
+        """Whether the clause has something to say where the point that this denies is absent.
+
+        So it is in `feasible(A) or feasible(B) implies ...`, which must not suppose both.
+        """
+        whole = Implies(self.given, self.says)
+        if not term.args or _holds_without(whole, Holds(term)):
+            return False
+        others = (a for a in atoms(whole) if not is_existential(a))
+        if any(side.has(term.args[0]) for a in others for side in expressions(a)):
+            return False
+        named = free_symbols(whole) & set(self.context.system.states)
+        return not (named and self.evaluator.is_first(term))
 
     def _some(self, term: sp.Expr) -> Meaning | None:
         """A point that the clause speaks of anyway may itself be the one that is sought."""

@@ -1,0 +1,48 @@
+"""Claims that a point exists, where several points or several roots could be confused.
+
+Expected values are worked by hand, as the comment on each model says.
+"""
+
+import pytest
+
+import symbolic_isl as isl
+
+# The positive equilibria are a and b. So High exists if max(a, b) > 1, and Low if min(a, b) < 1.
+ALLEE = isl.Model(
+    "x' = x*(a - x)*(x - b)",
+    points={"High": {"x": "x", "where": "x > 1"}, "Low": {"x": "x", "where": "0 < x < 1"}},
+)
+# For a < 2 there are three roots x = 2*cos(t), where 2*cos(3*t) = a. So x^2 < 4 at each.
+# The largest is above sqrt(3), and y = x^2 - b.
+BISTABLE = isl.Model("x' = a + 3*x - x^3\ny' = x^2 - b - y", real=["x"])
+
+
+@pytest.mark.parametrize(
+    ("given", "says", "verdict"),
+    [
+        (None, "feasible(High) or feasible(Low) iff a != b", "refuted"),
+        (None, "feasible(High) or feasible(Low) iff a != 1 or b != 1", "proved"),
+        (None, "feasible(High) or feasible(Low) implies min(a, b) < 1", "refuted"),
+        (None, "feasible(High) or a < 1 implies max(a, b) > 1", "refuted"),
+        (None, "equilibrium(High) or a > 2 implies max(a, b) > 1", "proved"),
+        (None, "max(a, b) > 1 or (not feasible(High) and not feasible(Low))", "refuted"),
+        (None, "feasible(High) and feasible(Low) implies a != b", "proved"),
+        ("a = b", "feasible(High) or feasible(Low) implies a != 1", "proved"),
+        ("a = 1, b = 1", "feasible(High) or feasible(Low) implies a = 2", "vacuous"),
+        ("feasible(High) or feasible(Low)", "a != b", "refuted"),
+        ("feasible(High) iff b > 2", "b > 2", "refuted"),
+    ],
+)
+def test_alternatives_do_not_suppose_every_point(given, says, verdict):
+    found = ALLEE.verify(says, given=given)
+    assert (found.verdict, found.provisos) == (verdict, ())
+
+
+def test_an_alternative_that_is_supposed_is_listed():
+    found = ALLEE.verify("feasible(High, a = 2*a) or feasible(High) implies at(High, x) > 1")
+    assert len(found.provisos) == 2
+
+
+@pytest.mark.parametrize(("given", "verdict"), [("b > 5", "refuted"), ("b < 3", "proved")])
+def test_each_change_of_sign_needs_its_own_root_to_be_feasible(given, verdict):
+    assert BISTABLE.verify("feasible(interior)", given=f"a < 1, {given}").verdict == verdict
