@@ -15,6 +15,7 @@ from symbolic_isl._crosscheck.claims import Statement, check_proved, check_refut
 from symbolic_isl._crosscheck.outcome import guarded
 from symbolic_isl._crosscheck.setting import Shape
 from symbolic_isl._logic.formula import TRUE, Formula, Relation, all_of, free_symbols, relation
+from symbolic_isl._model.system import System
 
 
 def checked_verdict(record: ClaimRecord) -> ClaimRecord:
@@ -100,8 +101,14 @@ def _derived_points(translators: Sequence[Translator]) -> dict[str, Shape]:
             equations = (relation(side, "=") for side in branch.where)
             where = all_of(branch.exists, *equations) if branch.unknowns else TRUE
             thawed = context.settings if context.gathered.thawed else {}
-            has_pieces = any([*kinks(side)] for side in context.system.rhs)
-            piece = branch.exists if has_pieces and not branch.unknowns else TRUE
+            piece = branch.exists if _has_pieces(context.system) and not branch.unknowns else TRUE
             values = {**thawed, **context.values}
             found[site.name] = Shape(branch.coordinates, where, values, piece=piece)
     return found
+
+
+def _has_pieces(system: System) -> bool:
+    """Whether it is solved case by case: for each side of a switch, or each sign of a root."""
+    powers = (power for side in system.rhs for power in side.atoms(sp.Pow))
+    has_root = any(p.exp.is_Rational and p.exp.q > 1 and p.has(*system.states) for p in powers)
+    return has_root or any([*kinks(side)] for side in system.rhs)

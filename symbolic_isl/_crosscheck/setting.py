@@ -41,7 +41,7 @@ class Shape:
     is_interior: bool = False
     """It is the name `interior`, which includes every feasible equilibrium with no coordinate 0."""
     piece: Formula = TRUE
-    """In a model with switches: where the piece that gave these coordinates is in force."""
+    """In a model with switches or roots: where the piece that gave these coordinates is in force."""
 
     @staticmethod
     def interior(states: tuple[sp.Symbol, ...]) -> Shape:
@@ -180,8 +180,9 @@ class Setting:
         if not Evaluator(self.parameters).truth(shape.where):
             raise Unknown
         place = Place(self.field, self.parameters, list(map(value, shape.coordinates)))
-        # Off its piece and away from the seam, it can only be another point by coincidence.
-        if value.truth(shape.piece) is False and place.holds and place.is_smooth:
+        # Off its piece the name stands for no point, whatever lies there; a seam is on both.
+        is_off = value.truth(shape.piece) is False and place.is_real
+        if is_off and (not place.holds or place.is_smooth):
             raise Unknown
         if all(is_zero(value(name) - value(at)) for name, at in shape.only_at.items()):
             return place

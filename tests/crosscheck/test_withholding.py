@@ -149,3 +149,21 @@ def test_a_failure_of_the_cross_check_itself_is_recorded_and_withholds_nothing(r
 def test_an_exception_in_a_claim_has_the_exit_code_of_a_fault(run, monkeypatch):
     monkeypatch.setattr(criteria, "stable", lambda *_: None.parts)
     assert run("verify", BRUSSELATOR).code == 4
+
+
+@pytest.mark.parametrize(
+    ("equations", "given", "says", "verdict"),
+    [
+        # The larger root of r x (1 - x) = h is an equilibrium only where h <= q x.
+        ("x' = r*x*(1 - x) - min(h, q*x)", "4*h < r", "at(E3, x) > 0", "refuted"),
+        # Coexistence needs sqrt(x) = s/c. At c = 1 and s = -1 its formula gives the prey alone.
+        (
+            "x' = x*(1 - x) - sqrt(x)*y; y' = -s*y + c*sqrt(x)*y",
+            "s < 0",
+            "not feasible(E3)",
+            "proved",
+        ),
+    ],
+)
+def test_a_point_off_its_piece_sets_off_no_alarm(equations, given, says, verdict):
+    assert symbolic_isl.Model(equations).verify(says, given=given).verdict == verdict
