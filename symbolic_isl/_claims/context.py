@@ -295,14 +295,12 @@ class Context:
 
     def _resolved(self, argument: sp.Basic) -> Site:
         place = (argument, self.bindings)
-        site, there = self.candidate(argument, lambda state: self._unknown(place, state))
-        self.gathered.hypotheses += there
+        site = self.candidate(argument, lambda state: self._unknown(place, state))
+        self.assume(site.there)
         return site
 
-    def candidate(
-        self, argument: sp.Basic, unknown: Callable[[sp.Symbol], sp.Symbol]
-    ) -> tuple[Site, list[Formula]]:
-        """The point with these names for its unknowns, and what makes it such an equilibrium."""
+    def candidate(self, argument: sp.Basic, unknown: Callable[[sp.Symbol], sp.Symbol]) -> Site:
+        """The point with these names for its unknowns, and no hypothesis that it exists."""
         shape = self.shape(argument)
         branch = shape.branch
         self.restrict(shape.only_if)
@@ -310,7 +308,7 @@ class Context:
         for proviso in branch.provisos:
             self.set_aside(proviso)
         if not shape.implicit:
-            return Site(self, shape.name, branch, shape.solves, argument=argument), []
+            return Site(self, shape.name, branch, shape.solves, argument=argument)
         own = {state: unknown(state) for state in branch.unknowns}
         exists = substitute(branch.exists, own)
         branch = replace(
@@ -322,11 +320,11 @@ class Context:
             exists=TRUE,
             provisos=(),
         )
-        there = [all_of(exists, *(relation(side, "=") for side in branch.where))]
+        there = all_of(exists, *(relation(side, "=") for side in branch.where))
         if not shape.solves:
-            there.append(Site(self, shape.name, branch).holds)
+            there = all_of(there, Site(self, shape.name, branch).holds)
             branch = replace(branch, exists=exists)
-        return Site(self, shape.name, branch, solves=True, argument=argument), there
+        return Site(self, shape.name, branch, solves=True, argument=argument, there=there)
 
     def _unknown(self, place: Place, state: sp.Symbol) -> sp.Symbol:
         """The first implicit point of a claim has the states as its unknowns; others get copies."""

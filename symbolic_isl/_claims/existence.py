@@ -90,9 +90,9 @@ def existence(context: Context, shape: Shape, is_feasible: bool) -> Meaning:
 
 def witnessed(context: Context, argument: sp.Basic, is_feasible: bool) -> Formula:
     """That new symbols are such a point. Denied for all their values, it says that none is."""
-    site, there = context.candidate(argument, lambda state: context.arbitrary(state.name))
+    site = context.candidate(argument, lambda state: context.arbitrary(state.name))
     signed = (v for x, v in site.point.items() if is_feasible and x not in context.system.real)
-    return all_of(*there, site.holds, *(relation(value, ">=") for value in signed))
+    return all_of(site.there, site.holds, *(relation(value, ">=") for value in signed))
 
 
 def _narrowed(system: System, branch: Branch, shape: Shape) -> Branch | None:

@@ -196,7 +196,7 @@ def _cause(translator: Translator, site: Site, premise: Formula) -> str:
         return formula == FALSE or follows(context.facts, negation(formula), _EFFORT, total=True)
 
     if site.implicit:
-        exists = Problem(all_of(context.facts, *context.gathered.hypotheses), FALSE, total=True)
+        exists = Problem(all_of(context.facts, site.there), FALSE, total=True)
         absent = decide(exists, GLANCE, vacuity=False).verdict == "proved"
         return f"there is no point {site.name}" if absent else ""
     with suppress(Undecidable):

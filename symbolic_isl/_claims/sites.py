@@ -66,6 +66,8 @@ class Site:
     """A model to linearise in place of the context's."""
     argument: sp.Basic | None = None
     """The name or the coordinates that the claim gives for it."""
+    there: Formula = TRUE
+    """What makes the unknowns of an implicit point such an equilibrium."""
     pinned: bool = False
     """It is implicit only while a parameter varies: at the value, its unknowns are known."""
 

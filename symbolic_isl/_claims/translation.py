@@ -151,18 +151,25 @@ class Translator:
         return bool(absent) and all(_holds_without(self.says, atom) for atom in absent)
 
     @property
+    def _names_a_state(self) -> bool:
+        """Whether a state is written other than as a coordinate of a point, within `at`."""
+        sides = sp.Tuple(*expressions(self.given), *expressions(self.says))
+        is_point = self.statement.is_point
+        bound = (t for t in sides.atoms(AppliedUndef) if t.name == "at" and is_point(t.args[0]))
+        rest = sides.xreplace({term: sp.Dummy() for term in bound if str(term.args[0]) != GENERAL})
+        return bool(rest.free_symbols & set(self.context.system.states))
+
+    @property
     def implicit_points(self) -> list[Site]:
         """Those of which the clause is made only wherever they exist."""
         sites = [s for s in self.context.gathered.sites if s.implicit and not s.pinned]
         if self.holds_without_points:
             first = self.context.gathered.first
-            states = free_symbols(self.given) | free_symbols(self.says)
-            named = bool(states & set(self.context.system.states))
             return [
                 site
                 for site in sites
                 if site in self._spoken_of
-                or (named and (site.argument, site.context.bindings) == first)
+                or (self._names_a_state and (site.argument, site.context.bindings) == first)
             ]
         return sites
 
@@ -248,8 +255,7 @@ class Translator:
         others = (a for a in atoms(whole) if not is_existential(a))
         if any(side.has(term.args[0]) for a in others for side in expressions(a)):
             return False
-        named = free_symbols(whole) & set(self.context.system.states)
-        return not (named and self.evaluator.is_first(term))
+        return not (self._names_a_state and self.evaluator.is_first(term))
 
     def _some(self, term: sp.Expr) -> Meaning | None:
         """A point that the clause speaks of anyway may itself be the one that is sought."""

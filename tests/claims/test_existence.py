@@ -46,3 +46,23 @@ def test_an_alternative_that_is_supposed_is_listed():
 @pytest.mark.parametrize(("given", "verdict"), [("b > 5", "refuted"), ("b < 3", "proved")])
 def test_each_change_of_sign_needs_its_own_root_to_be_feasible(given, verdict):
     assert BISTABLE.verify("feasible(interior)", given=f"a < 1, {given}").verdict == verdict
+
+
+def test_a_coordinate_of_another_point_does_not_suppose_the_first():
+    claim = "feasible(High) or a < 1 implies at(E1, x) > 0 or max(a, b) > 1"
+    assert ALLEE.verify(claim).verdict == "refuted"
+
+
+@pytest.mark.parametrize(
+    ("given", "says", "is_absent"),
+    [
+        ("a < 1, b < 1", "stable(High)", True),
+        # Each of the two exists for some a, but never both.
+        ("a = b", "at(High, x) > at(Low, x)", False),
+        # High is the double root a, which has no derivative.
+        ("a = b", "derivative(at(High, x), a) > 0", False),
+    ],
+)
+def test_a_point_is_called_absent_only_if_it_is(given, says, is_absent):
+    found = ALLEE.verify(says, given=given)
+    assert (found.verdict, "there is no point" in found.reason) == ("vacuous", is_absent)
