@@ -90,9 +90,15 @@ def existence(context: Context, shape: Shape, is_feasible: bool) -> Meaning:
 
 def witnessed(context: Context, argument: sp.Basic, is_feasible: bool) -> Formula:
     """That new symbols are such a point. Denied for all their values, it says that none is."""
-    site = context.candidate(argument, lambda state: context.arbitrary(state.name))
+    own = {x: context.arbitrary(x.name) for x in context.shape(argument).branch.unknowns}
+    provisos = context.gathered.provisos
+    start = len(provisos)
+    site = context.candidate(argument, own.__getitem__)
+    solves = all_of(site.there, site.holds)
+    # The user knows the coordinates by the names of the states.
+    provisos[start:] = [substitute(p, {u: x for x, u in own.items()}) for p in provisos[start:]]
     signed = (v for x, v in site.point.items() if is_feasible and x not in context.system.real)
-    return all_of(site.there, site.holds, *(relation(value, ">=") for value in signed))
+    return all_of(solves, *(relation(value, ">=") for value in signed))
 
 
 def _narrowed(system: System, branch: Branch, shape: Shape) -> Branch | None:

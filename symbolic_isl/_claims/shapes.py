@@ -212,7 +212,11 @@ def _interior(context: Context) -> Shape:
         return _single(here)
     if general.single is not None and not general.single.unknowns:
         found = _single(general)
-        return replace(found, branch=_at_values(context, found.branch))
+        try:
+            return replace(found, branch=_at_values(context, found.branch))
+        except NothingLeft:
+            # The branch has a pole at these values, but `interior` still has a meaning.
+            return _each_interior(system, here.where, here.divisors)
     divisors = tuple(divisor.xreplace(context.values) for divisor in general.divisors)
     if any(map(vanishes, divisors)):
         return _each_interior(system, here.where, here.divisors)

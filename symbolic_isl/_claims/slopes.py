@@ -39,11 +39,21 @@ def require_explicit(context: Context, expression: sp.Expr, variable: sp.Symbol)
         return
     for site in (site for site in context.gathered.named if site.implicit):
         unknowns = (masked(unknown, context) for unknown in site.branch.unknowns)
-        if expression.has(*unknowns) and sp.Tuple(*_equations(site)).has(variable):
+        if not expression.has(*unknowns):
+            continue
+        _require_own(site)
+        if sp.Tuple(*_equations(site)).has(variable):
             raise Undecidable(
                 f"the coordinates of {site.name} are not explicit in {variable}; "
                 "declare them under [points]"
             )
+
+
+def _require_own(site: Site) -> None:
+    """A binding to a coordinate of another implicit point hides how the equations move."""
+    bound = sp.Tuple(*site.context.values.values())
+    if bound.free_symbols & set(site.context.gathered.symbols):
+        raise Undecidable(f"{site.name} is taken at a value that is itself not explicit")
 
 
 def total_derivative(context: Context, expression: sp.Expr, variable: sp.Symbol) -> sp.Expr:
@@ -86,6 +96,7 @@ def meet_needs(context: Context, start: int, site: Site | None = None) -> None:
 def _slopes(site: Site, parameter: sp.Symbol) -> list[sp.Expr]:
     """Those of the unknowns, by the implicit function theorem. Its failures are set aside."""
     unknowns, equations = site.branch.unknowns, _equations(site)
+    _require_own(site)
     if not sp.Tuple(*equations).has(parameter) and len(equations) >= len(unknowns):
         return [sp.S.Zero] * len(unknowns)
     unfit = Undecidable(f"the equations of {site.name} do not make it a function of {parameter}")

@@ -18,7 +18,9 @@ from symbolic_isl._logic.formula import (
     Atom,
     Formula,
     Holds,
+    Relation,
     all_of,
+    atoms,
     conjuncts,
     expressions,
     free_symbols,
@@ -75,6 +77,17 @@ class Statement:
     def names(self) -> frozenset[str]:
         """All that the claim writes."""
         return frozenset(map(str, free_symbols(self.given) | free_symbols(self.says)))
+
+    @cached_property
+    def numbers(self) -> frozenset[sp.Symbol]:
+        """The names that some relation takes as numbers, as `z > 0` does beside a `charpoly`."""
+        found: set[sp.Symbol] = set()
+        for atom in (a for a in atoms(self.says) if isinstance(a, Relation)):
+            sides = sp.Tuple(atom.left, atom.right)
+            terms = sides.atoms(AppliedUndef)
+            outside = sides.xreplace({term: sp.Dummy() for term in terms}).free_symbols
+            found |= outside - sp.Tuple(*terms).free_symbols
+        return frozenset(found)
 
     def is_point(self, node: sp.Basic) -> bool:
         """Whether this is a name that can only be a point's."""

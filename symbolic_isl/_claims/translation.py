@@ -328,5 +328,6 @@ class Translator:
             *document.system.parameters,
             *document.auxiliary,
             *self.context.gathered.symbols,
+            *self.statement.numbers,
         }
         return sorted(expression.free_symbols - known, key=str)

@@ -66,3 +66,29 @@ def test_a_coordinate_of_another_point_does_not_suppose_the_first():
 def test_a_point_is_called_absent_only_if_it_is(given, says, is_absent):
     found = ALLEE.verify(says, given=given)
     assert (found.verdict, "there is no point" in found.reason) == ("vacuous", is_absent)
+
+
+# The origin has the eigenvalues 1 and r. The nullclines are parallel and apart at a = 2, b = 1/2.
+COMPETITION = isl.Model("x' = x*(1 - x - a*y)\ny' = r*y*(1 - y - b*x)")
+
+
+@pytest.mark.parametrize(
+    ("given", "says", "verdict"),
+    [
+        (None, "z > 0 implies charpoly((0, 0), z) != 0", "refuted"),
+        (None, "z < 0 implies charpoly((0, 0), z) != 0", "proved"),
+        (None, "charpoly((0, 0), z) = 0 iff z = 1 or z = r", "proved"),
+        (None, "z > at((0, 0), x) implies charpoly((0, 0), z) != 0", "refuted"),
+        (None, "charpoly((0, 0), z) = 0 implies z < 0", "refuted"),
+        (None, "charpoly((0, 0), z) = (z - 1)^2 iff r = 1", "proved"),
+        ("a = 2, b = 1/2", "feasible(interior)", "refuted"),
+        ("a = 2, b = 1/2", "not feasible(interior)", "proved"),
+    ],
+)
+def test_roots_and_points_that_do_not_exist(given, says, verdict):
+    assert COMPETITION.verify(says, given=given).verdict == verdict
+
+
+def test_a_proviso_on_an_alternative_is_in_the_names_of_the_states():
+    model = isl.Model("x' = a - x/(b + x)", points={"X": {"x": "x"}})
+    assert model.verify("feasible(X) or a < 1/2 implies a < 1").provisos == ("b + x != 0",)

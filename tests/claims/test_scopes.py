@@ -24,6 +24,7 @@ TWINS = isl.Model("x' = (x + 1)*(a - 1 - x)", points={"X": {"x": "x"}})
     ("model", "given", "says", "verdict"),
     [
         (CUBIC, None, "coefficient(at(X, x), a, 1) = 0", "undecided"),
+        (CUBIC, "a = 10", "derivative(at(X, x, a = at(X, x)), a) = 0", "undecided"),
         (CUBIC, "a = 2", "coefficient(at(X, x), a, 0) = 1", "undecided"),
         (CUBIC, None, "coefficient(x*at(X, x), x, 1) = at(X, x)", "proved"),
         (CUBIC, None, "coefficient(x*at(X, x), x, 2) = 1", "refuted"),
