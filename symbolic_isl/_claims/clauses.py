@@ -19,6 +19,8 @@ from symbolic_isl._logic.formula import (
     signed_atoms,
 )
 
+Needs = Callable[[Atom, bool], Hashable]
+
 
 @dataclass(frozen=True)
 class Clause:
@@ -27,22 +29,18 @@ class Clause:
     """What the claim supposes for this part with `implies`. Half of an `iff` supposes nothing."""
 
 
-def clauses(
-    says: Formula, needs: Callable[[Atom, bool], Hashable], seeks: Callable[[Atom, bool], bool]
-) -> list[Clause]:
+def clauses(says: Formula, needs: Needs) -> list[Clause]:
     """The parts of the formula, with those left joined that need the same hypotheses.
 
     `needs` gives None for an atom that brings no hypothesis, and else a key that tells it apart.
-    `seeks` tells the atoms which say that a point exists, and so must not suppose it.
     """
 
     def key(clause: Clause) -> Hashable:
-        keys = frozenset(needs(*signed) for signed in signed_atoms(clause.says))
-        return keys - {None}, clause.premise
+        return _needed(clause.says, needs), clause.premise
 
     groups: dict[Hashable, list[Clause]] = {}
     for part in conjuncts(says):
-        pieces = list(_split(part, seeks))
+        pieces = list(_split(part, needs))
         whole = len(set(map(key, pieces))) == 1
         for clause in [Clause(part, pieces[0].premise)] if whole else pieces:
             groups.setdefault(key(pieces[0] if whole else clause), []).append(clause)
@@ -50,29 +48,36 @@ def clauses(
     return list(joined) or [Clause(says)]
 
 
-def _split(formula: Formula, seeks: Callable[[Atom, bool], bool]) -> Iterator[Clause]:
+def _needed(formula: Formula, needs: Needs) -> frozenset[Hashable]:
+    return frozenset(needs(*signed) for signed in signed_atoms(formula)) - {None}
+
+
+def _split(formula: Formula, needs: Needs) -> Iterator[Clause]:
     match formula:
         case And(parts):
             for part in parts:
-                yield from _split(part, seeks)
+                yield from _split(part, needs)
         case Implies(premise, conclusion):
-            for clause in list(_split(conclusion, seeks)) or [Clause(TRUE)]:
+            for clause in list(_split(conclusion, needs)) or [Clause(TRUE)]:
                 yield Clause(Implies(premise, clause.says), all_of(premise, clause.premise))
         case Iff(left, right):
             for first, second in ((left, right), (right, left)):
-                yield from (Clause(Implies(first, clause.says)) for clause in _split(second, seeks))
+                yield from (Clause(Implies(first, clause.says)) for clause in _split(second, needs))
         case Not(Or(parts)):
-            yield from _split(And(tuple(map(Not, parts))), seeks)
+            yield from _split(And(tuple(map(Not, parts))), needs)
         case Not(Implies(premise, conclusion)):
-            yield from _split(And((premise, Not(conclusion))), seeks)
+            yield from _split(And((premise, Not(conclusion))), needs)
         case Not(Not(part)):
-            yield from _split(part, seeks)
+            yield from _split(part, needs)
         case Or(parts):
             for k, part in enumerate(parts):
-                sought = any(seeks(*signed) for signed in signed_atoms(part))
-                if sought and len(pieces := list(_split(part, seeks))) > 1:
-                    for piece in pieces:
-                        yield from _split(Or((*parts[:k], piece.says, *parts[k + 1 :])), seeks)
+                # Pieces with the same needs stay together, to keep the clauses few.
+                groups: dict[Hashable, list[Formula]] = {}
+                for piece in _split(part, needs):
+                    groups.setdefault(_needed(piece.says, needs), []).append(piece.says)
+                if len(groups) > 1:
+                    for group in groups.values():
+                        yield from _split(Or((*parts[:k], all_of(*group), *parts[k + 1 :])), needs)
                     return
             yield Clause(formula)
         case _:

@@ -147,7 +147,7 @@ class Statement:
 
     @cached_property
     def clauses(self) -> list[Clause]:
-        return clauses(self.says, self._needs, self._seeks)
+        return clauses(self.says, self._needs)
 
     def _needs(self, atom: Atom, asserted: bool) -> object:
         if isinstance(atom, Holds):

@@ -130,7 +130,7 @@ class _Claim:
         used = self.sides.free_symbols.union(
             *(sp.Tuple(*s.coordinates).free_symbols | free_symbols(s.where) for s in shapes)
         )
-        variables = {x for x in used if x.name not in (*self.shapes, GENERAL)} - {*system.states}
+        variables = {x for x in used if x.name not in (*self.shapes, *system.names, GENERAL)}
         names = {*system.parameters, *variables, *self.named_states}
         names |= free_symbols(system.assume) & {*document.auxiliary}
         ring = system.space.ring if system.space else None

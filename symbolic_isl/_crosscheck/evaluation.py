@@ -104,7 +104,9 @@ class Evaluation(Evaluator):
         if any(b.args[1].has(*varied) for b in bindings):
             raise Unknown
         values = {named[str(b.args[0])]: self.number(b.args[1]) for b in bindings}
-        return self.terms[node.name](self.moved(values), *arguments)
+        if not (bound := self.moved(values)).truth(self.field.system.assume):
+            raise Unknown
+        return self.terms[node.name](bound, *arguments)
 
     def judged(self, atom: Atom) -> Truth:
         try:

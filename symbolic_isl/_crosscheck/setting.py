@@ -41,7 +41,7 @@ class Shape:
     is_interior: bool = False
     """It is the name `interior`, which includes every feasible equilibrium with no coordinate 0."""
     piece: Formula = TRUE
-    """In a model with switches or roots: where the piece that gave these coordinates is in force."""
+    """With switches or roots: where the piece that gave these coordinates is in force."""
 
     @staticmethod
     def interior(states: tuple[sp.Symbol, ...]) -> Shape:

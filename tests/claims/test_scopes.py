@@ -141,3 +141,20 @@ def test_a_correction_says_where_its_implicit_point_must_exist():
     found = LOGISTIC.verify("unstable(U)").to_json()
     assert found["correction"]
     assert "the correction holds wherever U exists" in found["notes"]
+
+
+@pytest.mark.parametrize(
+    "says",
+    [
+        # Both fail at a = 1/2 and b = 1, where the root is not real and there is no U.
+        "(a >= 1 and sqrt(a - 1) >= 0) or b > 100",
+        "(a > b and stable(U)) or b > 100",
+    ],
+)
+def test_a_conjunction_inside_or_is_restricted_part_by_part(says):
+    assert LOGISTIC.verify(says).verdict == "refuted"
+
+
+def test_a_binding_is_not_checked_where_the_assumptions_exclude_it():
+    model = isl.Model("x' = -(1 + h)*x", assume="h >= 0")
+    assert model.verify("stable(0, h = -h) implies h = 0").provisos
