@@ -102,7 +102,8 @@ def _merged(records: Sequence[BifurcationRecord], by_details: bool) -> list[Bifu
 
     def case(record: BifurcationRecord) -> object:
         """One point may be of one kind for some values of the rest, and of another for others."""
-        return None if by_details else record.conditions
+        special = record.kind == "branch_point" and record.conditions != TRUE
+        return record.conditions if special or not by_details else None
 
     def alike(old: BifurcationRecord, new: BifurcationRecord) -> bool:
         own = old.equilibrium == new.equilibrium or "degenerate" in (old.kind, new.kind)

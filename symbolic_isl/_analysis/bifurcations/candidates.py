@@ -17,7 +17,7 @@ from symbolic_isl._analysis.bifurcations import boundary
 from symbolic_isl._analysis.bifurcations.boundary import Crossing
 from symbolic_isl._analysis.bifurcations.classify import classified, oscillation_kind, plain
 from symbolic_isl._analysis.bifurcations.critical import Critical, neat
-from symbolic_isl._analysis.bifurcations.equalities import generically
+from symbolic_isl._analysis.bifurcations.equalities import edges, generically
 from symbolic_isl._analysis.bifurcations.examine import examined
 from symbolic_isl._analysis.bifurcations.pivots import with_pivot
 from symbolic_isl._analysis.bifurcations.records import (
@@ -108,6 +108,10 @@ class Candidate:
         wanted = all_of(self.solution.exists, self.holds(allowed(self.path, self.interval)))
         return plain(wanted, self.facts)
 
+    def _finite(self, condition: Formula) -> Formula:
+        """Simplifying takes a formula to be defined, so the poles are ruled out after it."""
+        return all_of(plain(condition, self.facts), off_poles(self.outline, self.facts))
+
     def is_indeterminate(self) -> bool:
         """Whether the branch's formulas give 0/0 here, and no pole: it may pass through a point."""
         found = False
@@ -169,7 +173,7 @@ class Candidate:
         record = replace(self.outline, critical=all_of(base, on, self.moving))
         others = _tidied(boundary.beside(factors, host, disc))
         simple = _tidied(boundary.hosts(host, crossing, disc, generic=True))
-        conditions = plain(all_of(base, simple, others), self.facts)
+        conditions = self._finite(all_of(base, simple, others))
         if impossible(conditions, self.facts):
             alone = _tidied(boundary.hosts(host, crossing, disc))
             conditions = self._commonly(base, alone, others)
@@ -187,7 +191,7 @@ class Candidate:
     def _commonly(self, base: Formula, *parts: Formula) -> Formula:
         """Where all hold; false if that takes a further equality, and so has the codimension 2."""
         generic = generically(all_of(*parts), all_of(self.facts, base))
-        found = plain(all_of(base, generic), self.facts)
+        found = self._finite(all_of(base, generic))
         return FALSE if impossible(found, self.facts) else found
 
     def _simple(
@@ -203,9 +207,19 @@ class Candidate:
             yield record
         found = classified(record, self._critical(host), facts)
         yield found
+        if found.kind == "transcritical":
+            yield from self._on_edges(record, found.conditions)
         if found.kind == "fold" and not self.solution.solved:
             # Unsolved equations may hold several kinds of point, and the conditions keep one.
             yield Gap(f"other branches may cross {record.equilibrium} where no fold is listed")
+
+    def _on_edges(self, record: BifurcationRecord, generic: Formula) -> Iterator[Finding]:
+        """The eigenvalue still passes 0 where an assumed end takes away the normal form."""
+        for end in _edges_without(generic, record, self.facts):
+            there = plain(all_of(record.conditions, end), self.facts)
+            if not impossible(there, self.facts):
+                note = step("It is not transcritical there. Fix parameters to get its kind.")
+                yield replace(record, kind="branch_point", conditions=there, notes=(note,))
 
     def _critical(self, host: Factor) -> Critical:
         record, field = self.outline, self.path.field
@@ -236,6 +250,22 @@ def impossible(conditions: Formula, facts: Formula) -> bool:
         return False
     problem = Problem(facts, negation(conditions))
     return decide(problem, _DECIDING_SECONDS, vacuity=False).verdict == "proved"
+
+
+def _edges_without(condition: Formula, record: BifurcationRecord, facts: Formula) -> list[Formula]:
+    """The ends of the assumed ranges all along which the condition fails."""
+    ends = edges(record.system, record.parameter)
+    return [end for end in ends if impossible(all_of(end, condition), facts)]
+
+
+def off_poles(record: BifurcationRecord, facts: Formula) -> Formula:
+    """Neither the threshold nor the point has gone to infinity at an end of an assumed range."""
+    if not edges(record.system, record.parameter):
+        return TRUE
+    parts = (record.value, *record.point.values())
+    needs = (relation(u, op) for part in parts for u, op in domain(part) if op == "!=")
+    ends = (end for need in dict.fromkeys(needs) for end in _edges_without(need, record, facts))
+    return plain(all_of(*map(negation, ends)), facts)
 
 
 def _small(value: sp.Expr) -> sp.Expr:

@@ -44,6 +44,13 @@ def equalities(system: System, parameter: sp.Symbol) -> list[sp.Expr]:
     return [gap for gap in found if not gap.has(parameter) and not vanishes(gap)]
 
 
+def edges(system: System, parameter: sp.Symbol) -> list[Relation]:
+    """The equalities in the other parameters that an assumption such as `a >= 0` lets in."""
+    stated = (part for part in conjuncts(system.assume) if isinstance(part, Relation))
+    weak = (part for part in stated if part.op in ("<=", ">="))
+    return [replace(part, op="=") for part in weak if not part.difference.has(parameter)]
+
+
 def _solution(system: System, gap: sp.Expr) -> dict[sp.Symbol, sp.Expr]:
     """The last parameter in which the equality is linear, in terms of the others."""
     gap = sp.numer(tidy(gap))

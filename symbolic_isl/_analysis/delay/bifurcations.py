@@ -9,6 +9,7 @@ from typing import Any
 
 import sympy as sp
 
+from symbolic_isl._analysis.bifurcations.candidates import off_poles
 from symbolic_isl._analysis.bifurcations.exact import named_branches
 from symbolic_isl._analysis.bifurcations.level_sets import on_level_sets
 from symbolic_isl._analysis.bifurcations.records import BifurcationRecord, Finding, Gap, Interval
@@ -105,7 +106,12 @@ def _along(
     record = replace(record, feasible=all_of(record.feasible, valid))
     search = Search(record, parameter, interval, _by_mode(matrices, record.system))
     yield from search.double_zeros()
-    yield from search.findings()
+    for found in search.findings():
+        if isinstance(found, BifurcationRecord):
+            finite = off_poles(found, record.system.hypotheses)
+            yield replace(found, conditions=all_of(found.conditions, finite))
+        else:
+            yield found
 
 
 def _by_following(
