@@ -52,8 +52,8 @@ def certificate(record: ClaimRecord) -> dict[str, Any] | None:
         "given": claim.given.text if claim.given else "true",
         "says": claim.says.text,
         "provisos": list(record.presupposed),
-        "model": toml_text(replace(document.unfixed if record.thawed else document, claims=())),
-        **({"set": settings} if record.thawed else {}),
+        "model": toml_text(replace(document.unfixed, claims=())),
+        **({"set": settings} if settings else {}),
         **record.argument,
     }
     return {**content, "sha256": digest(content)}

@@ -50,3 +50,17 @@ def test_certificates_of_false_claims_are_rejected(isl):
     """An earlier translation wrote these. The other tests of claims show each to be unsound."""
     run = isl("check", HERE / "unsound", "--json")
     assert {row["status"] for row in run.json["certificates"]} == {"rejected"}
+
+
+@pytest.mark.parametrize("setting", ["c=0", "c=b*m", "d=0"])
+def test_a_certificate_stands_whatever_a_value_does_to_the_model(isl, tmp_path, setting):
+    """These take b out of the equations, change the order of the names, and leave R undefined."""
+    # By hand: the eigenvalue at 0 is -(c/b + m + d), and no term is negative.
+    model = tmp_path / "model.toml"
+    model.write_text(
+        'equations = "x\' = -c*x/(b + x) - m*x - d*x"\n[definitions]\nR = "m/d"\n'
+        '[points]\nO = { x = 0 }\n[[claims]]\nsays = "stable(O)"\n'
+    )
+    isl("verify", model, "--set", setting, "--certificates", tmp_path / "proofs")
+    (row,) = isl("check", tmp_path / "proofs", "--json").json["certificates"]
+    assert row["status"] == "valid"
