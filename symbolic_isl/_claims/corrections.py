@@ -16,6 +16,7 @@ from symbolic_isl._claims.clauses import Clause
 from symbolic_isl._claims.identities import Spectrum
 from symbolic_isl._claims.meaning import NothingLeft, Undecidable
 from symbolic_isl._claims.records import ClaimRecord
+from symbolic_isl._claims.restating import is_own_value, restates
 from symbolic_isl._claims.sites import is_defined
 from symbolic_isl._claims.solving import branches_of
 from symbolic_isl._claims.statement import has_terms
@@ -220,6 +221,10 @@ class _Corrector:
         plain = translator.statement.is_plain(Relation(subject, "="))
         if actual is None or not wrong or (plain and (actual.is_number or tidy(actual) == actual)):
             return part, []
+        if not isinstance(actual, Spectrum) and is_own_value(
+            subject, actual, self.context.system.states
+        ):
+            return part, []
         words = (
             "In the characteristic polynomial, {} is" if isinstance(actual, Spectrum) else "{} is"
         )
@@ -296,7 +301,10 @@ class _Corrector:
                 if subject != conclusion
                 else (step("The missing hypothesis is", show=[offer.right]),)
             )
-            if text(offer.left) != text(offer.right):
+            meaning = self._meaning(subject)
+            if text(offer.left) != text(offer.right) and not restates(
+                self.translator.statement, subject, meaning, offer.right
+            ):
                 yield offer, missing
                 yield Implies(offer.right, subject), missing
         if isinstance(subject, Relation) and subject.op in "<>":
@@ -311,8 +319,11 @@ class _Corrector:
             all_of(self.context.signs, *gathered.hypotheses, *known), self.written_out
         )
 
+    def _meaning(self, subject: Formula) -> Formula:
+        return substitute(self.translator.formula(subject, True, asserted=True), self.written_out)
+
     def _condition(self, subject: Formula, known: list[Formula]) -> Formula | None:
-        raw = substitute(self.translator.formula(subject, True, asserted=True), self.written_out)
+        raw = self._meaning(subject)
         if free_symbols(raw) & set(self.context.gathered.symbols):
             return None
         facts = self._facts(known)
