@@ -12,7 +12,7 @@ import sympy as sp
 from symbolic_isl._algebra.calculus import domain
 from symbolic_isl._algebra.kernels import is_positive
 from symbolic_isl._claims.fixing import put
-from symbolic_isl._claims.meaning import Values
+from symbolic_isl._claims.meaning import Undecidable, Values
 from symbolic_isl._claims.shapes import Shape, shape_of
 from symbolic_isl._claims.sites import Site
 from symbolic_isl._claims.statement import Statement
@@ -256,6 +256,11 @@ class Context:
         held = frozenset(names) & self.settings.keys()
         if not held:
             return self
+        for name in sorted(held & self.statement.document.tied, key=str):
+            raise Undecidable(
+                f"{name} is varied, but it is fixed, and so is a parameter that was set to a "
+                f"formula in it; give the value of {name} in `given` instead"
+            )
         if (key := ("thawed", frozenset(held))) not in self._derived:
             self.gathered.thawed = True
             settings = {p: value for p, value in self.settings.items() if p not in held}

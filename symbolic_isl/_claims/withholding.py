@@ -14,12 +14,20 @@ from symbolic_isl._claims.vocabulary import read
 from symbolic_isl._crosscheck.claims import Statement, check_proved, check_refuted, check_vacuous
 from symbolic_isl._crosscheck.outcome import guarded
 from symbolic_isl._crosscheck.setting import Shape
-from symbolic_isl._logic.formula import TRUE, Formula, Relation, all_of, free_symbols, relation
+from symbolic_isl._logic.formula import (
+    TRUE,
+    Formula,
+    Relation,
+    all_of,
+    free_symbols,
+    relation,
+    substitute,
+)
 from symbolic_isl._model.system import System
 
 
 def checked_verdict(record: ClaimRecord) -> ClaimRecord:
-    if record.says is None or record.verdict == "undecided":
+    if record.says is None or record.verdict == "undecided" or _varies_a_formula(record):
         return record
     statement = _statement(record, record.says)
     if record.verdict != "refuted":
@@ -38,7 +46,7 @@ def checked_verdict(record: ClaimRecord) -> ClaimRecord:
 
 def checked_correction(record: ClaimRecord) -> ClaimRecord:
     """The refutation stands, whatever becomes of its correction."""
-    if record.correction is None:
+    if record.correction is None or _varies_a_formula(record):
         return record
     statement = _generic(_statement(record, record.correction), record)
     found = guarded(check_proved, statement, _known_values(record))
@@ -47,6 +55,11 @@ def checked_correction(record: ClaimRecord) -> ClaimRecord:
         return replace(record, cross_check=both)
     remarks = (*record.remarks, f"a correction is withheld, because {found.disagreements[0]}")
     return replace(record, correction=None, explanation=(), remarks=remarks, cross_check=both)
+
+
+def _varies_a_formula(record: ClaimRecord) -> bool:
+    """A value of `--set` can be assumed while it varies, but a formula would lose its tie."""
+    return record.thawed and not all(v.is_number for v in record.document.settings.values())
 
 
 def _known_values(record: ClaimRecord) -> list[dict[sp.Symbol, sp.Expr]]:
@@ -58,8 +71,9 @@ def _known_values(record: ClaimRecord) -> list[dict[sp.Symbol, sp.Expr]]:
 
 def _statement(record: ClaimRecord, says: Formula) -> Statement:
     document, given = record.document, record.given
-    named = free_symbols(given) | free_symbols(says)
-    if record.thawed or named & document.settings.keys():
+    if not record.thawed:
+        given, says = (substitute(formula, document.settings) for formula in (given, says))
+    else:
         # A term varies a parameter that `--set` fixes, so there the value is only assumed.
         settings = (Relation(name, "=", value) for name, value in document.settings.items())
         general = document.unfixed

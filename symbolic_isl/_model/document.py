@@ -58,6 +58,8 @@ class Document:
     origin: str = ""
     _fixing: tuple[Document, System] | None = field(default=None, compare=False, repr=False)
     """The document before any `fix`, and the system that the last one made of it."""
+    tied: frozenset[sp.Symbol] = field(default=frozenset(), compare=False, repr=False)
+    """The parameters that occur in a formula to which another was fixed."""
 
     @property
     def unfixed(self) -> Document:
@@ -99,4 +101,7 @@ class Document:
         auxiliary = tuple(name for name in self.auxiliary if name not in values)
         system = self.system.fix(values)
         fixing = (replace(self.unfixed, claims=()), system)
-        return replace(self, system=system, points=points, auxiliary=auxiliary, _fixing=fixing)
+        tied = self.tied | sp.Tuple(*values.values()).free_symbols
+        return replace(
+            self, system=system, points=points, auxiliary=auxiliary, _fixing=fixing, tied=tied
+        )

@@ -84,3 +84,12 @@ def test_what_the_model_itself_fixes_is_not_varied():
 def test_a_derivative_is_taken_at_a_value_beyond_the_default_sign():
     assert LINEAR.verify("derivative(at(X, abs(a)), a) = -1", given="a = -1")
     assert LINEAR.verify("derivative(abs(a - 1), a) = 0", given="a = 1").verdict == "vacuous"
+
+
+def test_a_formula_that_is_set_moves_with_its_parameters():
+    # With c = b*m the equilibrium is b, whatever m is.
+    model = isl.Model("x' = c - m*x", points={"X": {"x": "c/m"}, "Y": {"x": "b"}})
+    tied = model.fix(c="b*m")
+    assert tied.verify("derivative(at(X, x), m) = 0 and derivative(c, m) = b", given="m = 1")
+    assert tied.verify("derivative(c, m) = 0").verdict == "refuted"
+    assert tied.fix(m=1).verify("derivative(c, m) = b").verdict == "undecided"
