@@ -24,6 +24,8 @@ class Draft:
     initial: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     history: dict[sp.Symbol, sp.Expr] = field(default_factory=dict)
     real: set[sp.Symbol] = field(default_factory=set)
+    copies: dict[sp.Symbol, sp.Symbol] = field(default_factory=dict)
+    """For each state that a recurrence adds, the state of which it is another step."""
     extra: set[sp.Symbol] = field(default_factory=set)
     """Parameters that the equations need not hold."""
     assume: Formula = TRUE

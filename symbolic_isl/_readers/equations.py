@@ -33,6 +33,8 @@ class Context:
     periodic: bool = False
     numbers_are_values: bool = False
     """Whether a = 0.03 gives a parameter its value, in a file that has no table for that."""
+    only_signed: Collection[str] = ()
+    """The declared names that `real` alone lists, which may be those of added states."""
 
 
 def read_rows(rows: Sequence[Row], source: Source, latex: bool, context: Context) -> Draft:
@@ -47,7 +49,10 @@ def read_rows(rows: Sequence[Row], source: Source, latex: bool, context: Context
         _take_values(outline, sides, draft)
     laws = {sp.Symbol(name): Law(*sides.of(row)) for name, row in outline.laws.items()}
     named = {sp.Symbol(name): sides.defined(name) for name in sides.quantities}
-    used = {token.text for row in rows for token in row.tokens} | {*context.declared}
+    parts = (*named.values(), *(side for law in laws.values() for side in (law.left, law.right)))
+    used = {token.text for row in rows for token in row.tokens}
+    used |= {symbol.name for part in parts for symbol in part.atoms(sp.Symbol)}
+    used |= {*context.declared} - {*context.only_signed}
     try:
         draft.equations, stages = first_order(laws, outline.is_map, used)
     except Unsolved as error:
@@ -55,6 +60,12 @@ def read_rows(rows: Sequence[Row], source: Source, latex: bool, context: Context
     named = {name: value.xreplace(stages) for name, value in named.items()}
     draft.named = {name: value for name, value in named.items() if sides.is_plain(value)}
     draft.notes += _added(stages, outline.is_map)
+    added = {state: stage.args[0] for stage, state in stages.items() if state not in laws}
+    if outline.is_map:
+        draft.copies = added
+    else:
+        # A derivative takes either sign, whatever the sign of its state.
+        draft.real |= set(added)
     if latex and any(_has_free_pi(side) for side in draft.equations.values()):
         draft.notes.append("pi is read as 3.14159...; if it is a parameter, give it a value.")
     without_diffusion(draft, outline, source)

@@ -17,7 +17,13 @@ from symbolic_isl._readers.draft import Draft
 from symbolic_isl._readers.entries import Entry, entry_of, read_toml
 from symbolic_isl._readers.equations import Context, read_rows
 from symbolic_isl._readers.lexer import tokenize
-from symbolic_isl._readers.model_file import KEYS, check_format, declared_names, document_of
+from symbolic_isl._readers.model_file import (
+    KEYS,
+    check_format,
+    declared_names,
+    document_of,
+    only_signed_names,
+)
 from symbolic_isl._readers.rows import rows_of
 from symbolic_isl._readers.source import Source, blame, clean, is_file, read_source
 
@@ -121,7 +127,12 @@ def _merged(base: Entry, own: Entry) -> Entry:
 def _document(
     keys: Keys, model: Path | None, origin: str, system: str | None
 ) -> tuple[Document, list[str]]:
-    context = Context(declared_names(keys), "period" in keys, numbers_are_values=model is not None)
+    context = Context(
+        declared_names(keys),
+        "period" in keys,
+        numbers_are_values=model is not None,
+        only_signed=only_signed_names(keys),
+    )
     if system is None and "system" in keys:
         system = keys["system"].text().text
     if model is None:

@@ -51,11 +51,23 @@ def check_format(root: Entry) -> None:
 
 def declared_names(keys: Keys) -> set[str]:
     """The names that the file shows to be whole names, wherever its equations have them."""
-    listed = [*_items(keys, "real"), *_items(keys, "parameters")]
-    names = {name_of(entry, str(entry.value)) for entry in listed}
+    return _listed(keys, "real") | _declared_parameters(keys)
+
+
+def only_signed_names(keys: Keys) -> set[str]:
+    """The names under `real` that nothing else declares to be parameters."""
+    return _listed(keys, "real") - _declared_parameters(keys)
+
+
+def _declared_parameters(keys: Keys) -> set[str]:
+    names = _listed(keys, "parameters")
     misplaced = set(KEYS) - {"history"}
     valued = {key: entry for key, entry in _table(keys, "values").items() if key not in misplaced}
     return names | {name_of(entry, key) for key, entry in valued.items()}
+
+
+def _listed(keys: Keys, key: str) -> set[str]:
+    return {name_of(entry, str(entry.value)) for entry in _items(keys, key)}
 
 
 def _items(keys: Keys, key: str) -> list[Entry]:
@@ -72,6 +84,8 @@ def document_of(draft: Draft, keys: Keys, origin: str) -> Document:
         draft.period = _constant(keys["period"], draft)
     if "space" in keys:
         draft.space = _space(keys["space"], draft)
+    signed = {*map(str, draft.real), *_listed(keys, "real")}
+    draft.real |= {copy for copy, state in draft.copies.items() if state.name in signed}
     system = draft.system()
     if "discretize" in keys:
         system = _discretized(system, keys["discretize"], draft)
