@@ -83,7 +83,9 @@ def verify_each(documents: Sequence[Document], timeout: float) -> Iterator[Claim
             turn += 1
 
 
-def _verify(document: Document, claim: Claim, cross_check: bool) -> Iterator[ClaimRecord]:
+def _verify(
+    document: Document, claim: Claim, cross_check: bool
+) -> Iterator[ClaimRecord | CrossCheck]:
     if claim.error:
         raise claim.error
     progress(f"verifying {claim.name!r}")
@@ -92,7 +94,8 @@ def _verify(document: Document, claim: Claim, cross_check: bool) -> Iterator[Cla
         yield replace(record, cross_check=CrossCheck(stopped="the time ran out"))
         progress(f"cross-checking {claim.name!r}")
         record = checked_verdict(record)
-    yield record
+    # A record is slow to send, so one that stands is not sent again.
+    yield record.cross_check if cross_check and not record.is_fault else record
     if record.verdict == "refuted" and translator:
         progress(f"correcting {claim.name!r}")
         for better in corrected(record, translator):
@@ -102,6 +105,8 @@ def _verify(document: Document, claim: Claim, cross_check: bool) -> Iterator[Cla
 def _record(outcome: Outcome, document: Document, claim: Claim) -> ClaimRecord:
     if isinstance(outcome.error, RuntimeError) and os.environ.get("ISL_DEBUG"):
         raise outcome.error
+    if outcome.items and isinstance(found := outcome.items[-1], CrossCheck):
+        return replace(outcome.items[-2], document=document, cross_check=found)
     if outcome.items:
         return replace(outcome.items[-1], document=document)
     if isinstance(outcome.error, InputError):

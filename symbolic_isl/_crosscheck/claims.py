@@ -120,7 +120,7 @@ class _Claim:
             lambda node: isinstance(node, AppliedUndef) and node.name in ("at", *global_.TERMS),
             lambda node: sp.Dummy(),
         )
-        whole = any(t.name == "rhs" or GENERAL in map(str, t.args) for t in self.terms)
+        whole = any(t.name == "rhs" or sp.Symbol(GENERAL) in t.args for t in self.terms)
         return {x for x in self.system.states if whole or bare.has(x)}
 
     @cached_property

@@ -78,12 +78,12 @@ class Evaluation(Evaluator):
             # A state at another time is one more arbitrary number: here, a fixed function of it.
             lag = self(node.args[1]) if isinstance(node, Delayed) else mp.pi
             return self(node.args[0]) * (1 + lag / (3 + lag * lag))
-        if node.is_Symbol and node not in self.known and str(node) in self.setting.shapes:
+        if node.is_Symbol and node not in self.known and node.name in self.setting.shapes:
             if not (place := self.place(node)).solves:
                 raise Absent
             return list(place.coordinates)
-        if not isinstance(node, AppliedUndef) and node.has(AppliedUndef):
-            for part in node.args if isinstance(node, sp.Add | sp.Mul | sp.Pow) else ():
+        if node.is_Add or node.is_Mul or node.is_Pow:
+            for part in node.args:
                 self.number(part)
         return super()._evaluated(node)
 
@@ -120,9 +120,9 @@ class Evaluation(Evaluator):
 
     def _relation(self, stated: Relation) -> bool:
         sides = sp.Tuple(stated.left, stated.right)
-        of_point = any(str(side) in self.setting.shapes for side in sides) or any(
-            term.name in _MAY_BE_COMPLEX for term in sides.atoms(AppliedUndef)
-        )
+        of_point = any(
+            side.is_Symbol and side.name in self.setting.shapes for side in sides
+        ) or any(term.name in _MAY_BE_COMPLEX for term in sides.atoms(AppliedUndef))
         if stated.op not in ("=", "!="):
             return COMPARE[stated.op](sign(self.number(stated.left) - self.number(stated.right)), 0)
         evaluate = Evaluation(self.setting, self.terms, True, self.states) if of_point else self

@@ -148,8 +148,8 @@ class Setting:
         states = self.field.states
         if isinstance(argument, sp.Tuple) and len(argument) == len(states):
             return Shape(tuple(argument))
-        if str(argument) in self.shapes:
-            return self.shapes[str(argument)]
+        if argument.is_Symbol and argument.name in self.shapes:
+            return self.shapes[argument.name]
         is_name = argument.is_Symbol and argument not in self.field.system.names.values()
         if len(states) > 1 or is_name or not isinstance(argument, sp.Expr):
             raise Unknown
@@ -162,7 +162,7 @@ class Setting:
         return self.kept(argument, lambda: self._place(argument))
 
     def _place(self, argument: sp.Basic) -> Place:
-        if str(argument) == GENERAL and GENERAL not in self.shapes:
+        if argument.is_Symbol and argument.name == GENERAL and GENERAL not in self.shapes:
             state = list(map(Evaluator(self.values), self.field.states))
             return Place(self.field, self.parameters, state, is_general=True)
         if argument not in self.chosen:

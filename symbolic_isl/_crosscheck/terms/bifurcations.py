@@ -101,7 +101,7 @@ def along(
         points[:, (points[signed] < 0).any(axis=0)] = np.nan
         return list(map(judge, field.float_linearisations(columns, points)))
 
-    fineness = (9, 60) if thorough() else (6, 5)
+    fineness = (9, 60) if thorough() else (6, 3)
     return scan.changes(scan.grid(parameter in field.system.real, *fineness), judged), judged
 
 

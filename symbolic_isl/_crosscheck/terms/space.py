@@ -71,7 +71,7 @@ def _onset(evaluation: Evaluation, point: sp.Basic, parameter: sp.Basic, limit: 
         changes, judged = along(evaluation, point, parameter, judge, only_feasible=True)
         for change in (change for change in changes if change.before):
             close, linear = (
-                scan.narrowed(change, judged, 8),
+                scan.narrowed(change, judged, 7),
                 linear_along(evaluation, point, parameter),
             )
             return scan.threshold(linear, close, True, largest)[0]
