@@ -10,6 +10,7 @@ import sympy as sp
 from symbolic_isl._algebra.calculus import derivative
 from symbolic_isl._algebra.enclosure import approximate
 from symbolic_isl._algebra.ring import expanded_terms, size, tidy, vanishes
+from symbolic_isl._algebra.roots import Root
 from symbolic_isl._analysis.linearise import characteristic
 from symbolic_isl._budget.worker import remaining
 from symbolic_isl._claims.clauses import Clause
@@ -74,14 +75,17 @@ def corrected(record: ClaimRecord, translator: Translator) -> Iterator[ClaimReco
                     correction=offer,
                     explanation=(*record.explanation, *explanation),
                     provisos=tuple(dict.fromkeys((*record.provisos, *proof.provisos))),
-                    remarks=(
-                        *record.remarks,
-                        *(f"the correction holds {w}" for w in proof.wherever),
-                    ),
+                    remarks=(*record.remarks, *_remarks(offer, proof)),
                 )
                 return
     except (NothingLeft, Undecidable, ZeroDivisionError):
         return
+
+
+def _remarks(offer: Formula, proof: ClaimRecord) -> Iterator[str]:
+    yield from (f"the correction holds {point}" for point in proof.wherever)
+    if any(side.has(Root) for side in expressions(offer)):
+        yield "a constant in the correction has no radical form, and may be shown rounded"
 
 
 def _at_values(offer: Formula, translator: Translator) -> Formula:

@@ -171,7 +171,7 @@ def _remarks(translator: Translator) -> Iterator[str]:
     statement = translator.statement
     for name in sorted(statement.lifted - statement.values.keys(), key=str):
         if name not in translator.context.system.states:
-            yield f"{name} need not be positive, since `given` has a bound on it at 0 or below"
+            yield f"{name} need not be positive, since the hypotheses bound it by 0 or less"
 
 
 def _as_proved(record: ClaimRecord, parts: Sequence[Part], conditions: bool) -> ClaimRecord:

@@ -134,3 +134,10 @@ def test_a_pair_that_turns_back_has_no_criticality(cubic, interval):
     model = Model(f"x' = y\ny' = -y - x - sqrt(3)/2*x(t - tau) - {cubic}*x^3", real=["x", "y"])
     found = model.bifurcations("tau", interval)
     assert {(p.kind, p.criticality, p.transversality) for p in found} == {("hopf", "degenerate", 0)}
+
+
+def test_a_correction_says_that_its_critical_delay_is_rounded():
+    # The equilibrium is the root of x^3 + x = 1, which has no form in square roots.
+    found = Model("x' = 1 - x - x(t - tau)^3").verify("stable(interior)").to_json()
+    assert "tau <" in found["correction"]
+    assert any("shown rounded" in note and "correction" in note for note in found["notes"])
