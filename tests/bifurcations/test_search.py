@@ -216,3 +216,11 @@ def test_results_hold_the_users_symbols_and_pickle():
 def test_bad_input(call, words):
     with pytest.raises(isl.InputError, match=words):
         call(isl.Model("x[n+1] = r*x[n]*(1 - x[n])"))
+
+
+def test_a_crossing_is_exact_where_a_total_is_conserved_at_that_value_alone():
+    # In Haldane's chemostat (S + x)' = D*(1 - S - x), so -D is an eigenvalue on every branch.
+    # It vanishes at D = 0, where the branch with growth = D and S + x = 1 reaches (0, 1).
+    model = isl.Model("g = 3*S/(1/5 + S + S^2); S' = D*(1 - S) - g*x; x' = (g - D)*x")
+    found = [(b.value, *b.point.values()) for b in model.bifurcations("D", (0, 2))]
+    assert (0, 0, 1) in found

@@ -169,4 +169,9 @@ def _as_fractions(system: System, parameter: sp.Symbol, point: Polished) -> Poli
         return point
     tests = (boundary.test_function(factor, point.crossing, disc) for factor in factors)
     exact = any(approximate(test) == 0 for test in tests)
+    if not exact and point.crossing == "zero":
+        # The factors lack the eigenvalue of a total that is conserved at this value alone.
+        slopes = [[derivative(side, x).xreplace(at) for x in at] for side in fixed.steady]
+        rational = all(slope.is_Rational for row in slopes for slope in row)
+        exact = rational and sp.Matrix(slopes).det() == 0
     return Polished(tuple(coordinates), value, point.crossing) if exact else point
