@@ -21,9 +21,7 @@ _ROUNDING = (sp.floor, sp.ceiling, sp.Mod)
 
 
 def replaced(expression: sp.Expr, values: Mapping[sp.Symbol, sp.Expr]) -> sp.Expr:
-    """`xreplace`, with floor, ceiling and mod decided exactly. What is undefined is NaN."""
-    if not expression.has(*_ROUNDING):
-        return expression.xreplace(values)
+    """`put`, with NaN for what is undefined."""
     try:
         return put(expression, values)
     except ZeroDivisionError:

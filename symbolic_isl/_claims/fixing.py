@@ -17,11 +17,7 @@ def put(node: sp.Basic, values: Substitution) -> sp.Basic:
     """Values at which the expression is undefined are ones that are set aside."""
     if not values:
         return node
-    try:
-        result = replaced(node, values)
-    except (TypeError, ValueError):
-        # SymPy refuses to compare the non-real or undefined arguments of min, max and piecewise.
-        result = sp.nan
+    result = replaced(node, values)
     if result.has(sp.zoo, sp.nan, sp.oo, -sp.oo):
         there = ", ".join(f"{name} = {value}" for name, value in values.items() if node.has(name))
         raise NothingLeft(f"{node} is undefined at {there}")

@@ -93,3 +93,11 @@ def test_a_formula_that_is_set_moves_with_its_parameters():
     assert tied.verify("derivative(at(X, x), m) = 0 and derivative(c, m) = b", given="m = 1")
     assert tied.verify("derivative(c, m) = 0").verdict == "refuted"
     assert tied.fix(m=1).verify("derivative(c, m) = b").verdict == "undecided"
+
+
+@pytest.mark.parametrize(
+    "says", ["max(0, b - log(a)/log(2)) = 0", "piecewise(1, log(a)/log(2) > b, 0) = 0"]
+)
+def test_a_tie_that_sympy_cannot_see_is_not_undefined(says):
+    # log(4)/log(2) is exactly 2.
+    assert isl.Model("x' = a - b*x").verify(says, given="a = 4, b = 2")
